@@ -1,0 +1,105 @@
+"""What a plan is made of. Positions are east and north in metres; shapes with NaN positions are not drawn."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Literal
+
+from surveydesk.arrays import Floats, Ints, Texts
+
+
+class Ink(Enum):
+    """A colour by its meaning. Each theme and the paper choose the shade."""
+
+    TEXT = auto()
+    FAINT = auto()
+    CONTROL = auto()
+    POINT = auto()
+    GOOD = auto()
+    WARNING = auto()
+    BAD = auto()
+    ELLIPSE = auto()
+    VECTOR = auto()
+    ACCENT = auto()
+    SELECTION = auto()
+
+
+Symbol = Literal["triangle", "circle", "square", "diamond", "cross"]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Shape:
+    ink: Ink = Ink.TEXT
+    legend: str = ""
+    """Its entry in the legend; blank for none."""
+
+
+@dataclass(frozen=True, eq=False)
+class Lines(Shape):
+    start: Floats
+    end: Floats
+    width: float = 1.0
+    dashed: bool = False
+    arrows: bool = False
+    """A head in the middle of each line shows its direction."""
+    observation_ids: Ints | None = None
+    """What each line stands for, for hovering and selecting."""
+
+
+@dataclass(frozen=True, eq=False)
+class Markers(Shape):
+    positions: Floats
+    symbol: Symbol = "circle"
+    filled: bool = False
+    size: float = 8.0
+    point_ids: Ints | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Labels(Shape):
+    """Earlier labels win where there is no room for all."""
+
+    positions: Floats
+    texts: Texts
+
+
+@dataclass(frozen=True, eq=False)
+class ErrorFigures(Shape):
+    """Magnified ellipses, or their pedal curves."""
+
+    centres: Floats
+    a: Floats
+    b: Floats
+    bearing: Floats
+    pedal: bool = False
+    magnification: str = "Ellipses"
+    """Shapes that name the same magnification share it, and its scale bar, which has this title."""
+
+
+@dataclass(frozen=True, eq=False)
+class Vectors(Shape):
+    """Magnified arrows."""
+
+    origins: Floats
+    offsets: Floats
+    magnification: str = "Residuals"
+    """As for `ErrorFigures`. Blank for arrows whose length means nothing: they get no scale bar."""
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """Shapes that are shown or hidden together."""
+
+    key: str
+    title: str
+    shapes: tuple[Shape, ...]
+    visible: bool = True
+    """Until the user chooses."""
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    layers: tuple[Layer, ...] = ()
+    schematic: bool = False
+    """The positions are only a diagram: it gets no north arrow and no ground scale."""
+    caption: str = ""
+    """A line that is always printed on the plan, such as "Not converged"."""

@@ -1,0 +1,1 @@
+"""The state of the window, and Qt's item models over it."""

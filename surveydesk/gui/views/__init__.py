@@ -1,0 +1,1 @@
+"""Widgets. They show state and report what the user did."""

@@ -1,0 +1,1 @@
+"""The general adjustment: equations, reductions, start values, datum and statistics."""

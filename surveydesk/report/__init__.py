@@ -1,0 +1,1 @@
+"""One document model, its sections, and its writers."""

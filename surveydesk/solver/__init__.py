@@ -1,0 +1,1 @@
+"""Sparse least squares. It knows no surveying."""

@@ -1,0 +1,1 @@
+"""What was measured: points, observations, instruments, units and the job."""

@@ -1,0 +1,1 @@
+"""Coordinate transformations and the accuracy of transformed points."""

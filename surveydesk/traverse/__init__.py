@@ -1,0 +1,1 @@
+"""Traverses: closures, and the nodal and classical methods."""
