@@ -158,7 +158,8 @@ class Adjustment:
     @cached_property
     def ellipses(self) -> Ellipses:
         """1-sigma; NaN for a point whose position was not estimated."""
-        return ellipses_of(np.where(self.adjusted[:, :2].any(axis=1)[:, None, None], self.covariances, np.nan))
+        placed = self.adjusted[:, 0] | self.adjusted[:, 1]
+        return ellipses_of(np.where(placed[:, None, None], self.covariances, np.nan))
 
     def confidence_factor(self, dimensions: int = 2) -> float:
         """From 1-sigma to the job's confidence level."""
@@ -192,5 +193,5 @@ class Adjustment:
     @cached_property
     def variance_factors(self) -> dict[Kind, VarianceFactor]:
         kinds = self.job.observations.kind
-        present = np.flatnonzero(np.bincount(kinds[self.fit.used]))
+        present = np.flatnonzero(np.bincount(kinds[self.fit.used])).tolist()
         return {Kind(kind): self.fit.variance_factor(kinds == kind) for kind in present}

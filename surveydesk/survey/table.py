@@ -78,7 +78,8 @@ class Table:
     def joined(self, other: Self, at: int | None = None) -> Self:
         """Insert rows before row `at`, or at the end. They get fresh ids, counting up from `next_id`."""
         at = len(self) if at is None else at
-        added = other.columns() | {"id": self.next_id + np.arange(len(other))}
+        added = other.columns()
+        added["id"] = self.next_id + np.arange(len(other))
         return type(self)(**{n: np.concatenate([v[:at], added[n], v[at:]]) for n, v in self.columns().items()})
 
     @property
