@@ -1,0 +1,16 @@
+"""How large a file may be. Each limit lies well above the largest real job."""
+
+FILE_BYTES = 500_000_000
+UNPACKED_BYTES = 1_000_000_000
+"""Of a workbook, which is a zip archive."""
+LINES = 5_000_000
+LINE_CHARACTERS = 100_000
+COLUMNS = 1_000
+NAME_CHARACTERS = 200
+XML_DEPTH = 50
+XML_TAG_BYTES = 4_000_000
+INCLUDE_DEPTH = 20
+INCLUDED_FILES = 1_000
+CORRELATED_VALUES = 6_000
+"""In one group that does not fall apart into independent ones."""
+LARGEST_NUMBER = 1e10

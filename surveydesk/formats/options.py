@@ -1,0 +1,42 @@
+"""What a file may leave unsaid, and the question that is asked when it matters."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from surveydesk.errors import InputError
+from surveydesk.survey.units import AxisOrder, LengthUnit
+
+PlainAngles = Literal["gon", "degrees", "packed"]
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Each is None, or empty, to go by the file. Each has a flag of its name on the command line."""
+
+    encoding: str | None = None
+    separator: str | None = None
+    """One character; a space stands for any run of blanks."""
+    decimal: Literal["point", "comma"] | None = None
+    columns: tuple[str, ...] = ()
+    """What each column of a list holds, in place of its header."""
+    order: AxisOrder | None = None
+    """Whether X, or the first coordinate, is east or north."""
+    angles: PlainAngles | None = None
+    """What an angle that is a plain number means."""
+    units: LengthUnit | None = None
+    station: str | None = None
+    """Where the instrument stood, for a file that does not say."""
+
+
+NO_OPTIONS = ReadOptions()
+
+
+class Question(InputError):
+    """The file can be read in more than one way, and an option must decide."""
+
+    def __init__(self, question: str, option: str, choices: Mapping[str, str], file: str, line: int = 0) -> None:
+        """`choices` describes each value of the option. Without any, the answer is a name."""
+        self.question, self.option, self.choices = question, option, dict(choices)
+        flags = " or ".join(f"--{option} {value} ({meaning})" for value, meaning in choices.items())
+        super().__init__(f"{question} Answer with {flags or f'--{option} NAME'}.", file, line)
