@@ -12,7 +12,7 @@ PlainAngles = Literal["gon", "degrees", "packed"]
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """Each is None, or empty, to go by the file. Each has a flag of its name on the command line."""
+    """What a file states always counts first. Each option has a flag of its name on the command line."""
 
     encoding: str | None = None
     separator: str | None = None
@@ -25,8 +25,14 @@ class ReadOptions:
     angles: PlainAngles | None = None
     """What an angle that is a plain number means."""
     units: LengthUnit | None = None
+    length_sd: Literal["m", "mm"] | None = None
+    angle_sd: Literal["seconds", "mgon", "cc", "gon", "degrees"] | None = None
+    role: Literal["fixed", "weighted", "datum", "new"] | None = None
+    """Of the coordinates in a list that has no column of roles."""
     station: str | None = None
     """Where the instrument stood, for a file that does not say."""
+    unknown: Literal["skip"] | None = None
+    """Whether to go on without records that are not understood and may change the result."""
 
 
 NO_OPTIONS = ReadOptions()
@@ -38,5 +44,6 @@ class Question(InputError):
     def __init__(self, question: str, option: str, choices: Mapping[str, str], file: str, line: int = 0) -> None:
         """`choices` describes each value of the option. Without any, the answer is a name."""
         self.question, self.option, self.choices = question, option, dict(choices)
-        flags = " or ".join(f"--{option} {value} ({meaning})" for value, meaning in choices.items())
-        super().__init__(f"{question} Answer with {flags or f'--{option} NAME'}.", file, line)
+        flag = "--" + option.replace("_", "-")
+        answers = " or ".join(f"{flag} {value} ({meaning})" for value, meaning in choices.items())
+        super().__init__(f"{question} Answer with {answers or f'{flag} NAME'}.", file, line)
