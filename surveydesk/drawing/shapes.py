@@ -2,9 +2,13 @@
 
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import cached_property
 from typing import Literal
 
+import numpy as np
+
 from surveydesk.arrays import Floats, Ints, Texts
+from surveydesk.drawing.places import Places
 
 
 class Ink(Enum):
@@ -21,6 +25,7 @@ class Ink(Enum):
     VECTOR = auto()
     ACCENT = auto()
     SELECTION = auto()
+    BACKGROUND = auto()
 
 
 Symbol = Literal["triangle", "circle", "square", "diamond", "cross"]
@@ -31,6 +36,11 @@ class Shape:
     ink: Ink = Ink.TEXT
     legend: str = ""
     """Its entry in the legend; blank for none."""
+
+    @cached_property
+    def places(self) -> Places:
+        """Where its members lie, the most important first."""
+        raise NotImplementedError
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +53,12 @@ class Lines(Shape):
     """A head in the middle of each line shows its direction."""
     observation_ids: Ints | None = None
     """What each line stands for, for hovering and selecting."""
+    observation_lines: Ints | None = None
+    """Where a line stands for several observations: the line of each of `observation_ids`."""
+
+    @cached_property
+    def places(self) -> Places:
+        return Places.of(np.hstack([self.start, self.end]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +69,10 @@ class Markers(Shape):
     size: float = 8.0
     point_ids: Ints | None = None
 
+    @cached_property
+    def places(self) -> Places:
+        return Places.of(self.positions)
+
 
 @dataclass(frozen=True, eq=False)
 class Labels(Shape):
@@ -60,6 +80,10 @@ class Labels(Shape):
 
     positions: Floats
     texts: Texts
+
+    @cached_property
+    def places(self) -> Places:
+        return Places.of(self.positions)
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +98,10 @@ class ErrorFigures(Shape):
     magnification: str = "Ellipses"
     """Shapes that name the same magnification share it, and its scale bar, which has this title."""
 
+    @cached_property
+    def places(self) -> Places:
+        return Places.of(self.centres, self.a)
+
 
 @dataclass(frozen=True, eq=False)
 class Vectors(Shape):
@@ -83,6 +111,10 @@ class Vectors(Shape):
     offsets: Floats
     magnification: str = "Residuals"
     """As for `ErrorFigures`. Blank for arrows whose length means nothing: they get no scale bar."""
+
+    @cached_property
+    def places(self) -> Places:
+        return Places.of(self.origins, np.hypot(self.offsets[:, 0], self.offsets[:, 1]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,3 +135,12 @@ class Plan:
     """The positions are only a diagram: it gets no north arrow and no ground scale."""
     caption: str = ""
     """A line that is always printed on the plan, such as "Not converged"."""
+    note: str = ""
+    """A quiet remark, such as how many points have no position."""
+
+    def prepared(self) -> "Plan":
+        """Do the slow part of drawing now, in the worker, so that the window need not."""
+        for layer in self.layers:
+            for shape in layer.shapes:
+                _ = shape.places.bounds if isinstance(shape, Lines) else (shape.places.bounds, shape.places.spacing)
+        return self

@@ -1,0 +1,5 @@
+import sys
+
+from surveydesk.cli import main
+
+sys.exit(main())

@@ -1,0 +1,53 @@
+"""`surveydesk adjust`."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+from typing import get_args
+
+from surveydesk.commands.inputs import add_input_arguments, load_job
+from surveydesk.commands.output import warn, write_json
+from surveydesk.errors import InputError
+from surveydesk.formats.result_json import adjustment_json
+from surveydesk.methods import adjust
+from surveydesk.progress import quiet
+from surveydesk.qt_check import require_qt
+from surveydesk.survey.settings import Method
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_input_arguments(parser)
+    parser.add_argument("--method", choices=get_args(Method), help="default: the job's, else rigorous")
+    parser.add_argument("--json", metavar="OUT", help="write the results as JSON; - is standard output")
+    parser.add_argument("--report", type=Path, metavar="OUT", help="write a report: OUT.pdf or OUT.html")
+    parser.add_argument("--archive", type=Path, metavar="OUT.zip", help="write an archive that can be verified")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    report_type = arguments.report.suffix.lower() if arguments.report else ""
+    if arguments.report and report_type not in (".pdf", ".html", ".htm"):
+        raise InputError("A report's name must end in .pdf or .html.", arguments.report)
+    if arguments.archive or report_type == ".pdf":
+        require_qt(window=False)
+    job = load_job(arguments)
+    if arguments.method:
+        job = replace(job, settings=replace(job.settings, method=arguments.method))
+    result = adjust(job)
+    for warning in result.warnings:
+        warn(warning)
+    if arguments.json:
+        write_json(adjustment_json(result), arguments.json)
+    else:
+        from surveydesk.report.verdict import summary_text
+
+        print(summary_text(result))
+    if arguments.report:
+        from surveydesk.report.compose import compose_report
+        from surveydesk.report.writing import write_report
+
+        write_report(compose_report(job, result, quiet), arguments.report, quiet)
+    if arguments.archive:
+        from surveydesk.archive.writing import write_archive
+
+        write_archive(job, result, arguments.archive, quiet)
+    return 0 if result.converged else 1

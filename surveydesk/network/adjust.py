@@ -1,0 +1,154 @@
+"""The general adjustment of a job, from start values to statistics."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from surveydesk.arrays import Floats
+from surveydesk.errors import ComputationError, list_names
+from surveydesk.network.datum import LoosePoints, datum_coordinates
+from surveydesk.network.iteration import Outcome, iterate
+from surveydesk.network.problem import Problem, closing_warnings, prepare
+from surveydesk.network.result import Adjustment, Fit
+from surveydesk.network.start import Start, is_gross, starts
+from surveydesk.network.underobserved import without_underobserved
+from surveydesk.progress import Progress, part, quiet
+from surveydesk.solver.least_squares import one_blas_thread
+from surveydesk.survey.job import Job
+from surveydesk.survey.points import HEIGHT, Role
+
+_REDUNDANCY_CHECK = 0.01
+
+
+def adjust_network(
+    job: Job, progress: Progress = quiet, *, previous: Adjustment | None = None, planned: bool | None = None
+) -> Adjustment:
+    """Adjust by least squares. A `previous` result of a similar job only saves time.
+
+    With `planned`, readings are ignored and the accuracies are predicted from the given coordinates.
+    """
+    progress("Checking the job", 0)
+    problem = prepare(job, planned)
+    if not problem.used.any():
+        raise _nothing_to_adjust(problem)
+    outcomes = []
+    with one_blas_thread():
+        for start in starts(problem, part(progress, 0, 0.1), _coordinates_from(previous, problem)):
+            outcome = _solve(start, part(progress, 0.1, 0.7))
+            outcomes.append(outcome)
+            if outcome.converged and not is_gross(outcome.solution.equations, outcome.residuals).any():
+                break
+        best = min(outcomes, key=lambda each: (-len(each.residuals), not each.converged, each.sum_pvv))
+        return _result(best, part(progress, 0.7, 1))
+
+
+def _coordinates_from(previous: Adjustment | None, problem: Problem) -> Floats | None:
+    if previous is None or not previous.converged or problem.planned:
+        return None
+    rows = previous.job.points.find(problem.job.points.name)
+    return np.where(rows[:, None] >= 0, previous.coordinates[rows], np.nan)
+
+
+def _nothing_to_adjust(problem: Problem) -> ComputationError:
+    if problem.left_out:
+        return ComputationError(" ".join(["No observation can be used.", *closing_warnings(problem)]))
+    return ComputationError("There is nothing to adjust: enter or import some observations, or switch some on.")
+
+
+def _solve(start: Start, progress: Progress) -> Outcome:
+    """Iterate, giving up the points that turn out to be undetermined."""
+    problem = start.placed_problem
+    while True:
+        problem = without_underobserved(problem, start.coordinates)
+        if not problem.used.any() or (problem.undetermined and not problem.unknown.any()):
+            raise _nothing_to_adjust(problem)
+        try:
+            return iterate(_with_idle_points(problem, start.problem), start.coordinates, progress)
+        except LoosePoints as loose:
+            problem = problem.with_undetermined(loose.lost, loose.reasons)
+            problem = replace(problem, motions=(*problem.motions, *loose.motions))
+
+
+def _with_idle_points(problem: Problem, original: Problem) -> Problem:
+    """Also name the points that were to be found, and that no used observation reaches."""
+    points = problem.job.points
+    listed = points.enabled & (points.name != "")
+    to_find = listed & ~(problem.fixed | (points.roles == Role.UNUSED)).any(axis=1)
+    unobserved = to_find & ~problem.involved.any(axis=1)
+    reasons = dict.fromkeys(points.name[unobserved], "no observation in use leads there.")
+    lost = original.unknown & ~problem.unknown
+    for row in np.flatnonzero(lost.any(axis=1)):
+        what = "position" if lost[row, :HEIGHT].any() else "height"
+        reasons[points.name[row]] = f"the {what} depends on points that are undetermined."
+    others = {name: reason for name, reason in reasons.items() if name not in problem.undetermined}
+    return replace(problem, undetermined={**problem.undetermined, **others}) if others else problem
+
+
+def _result(outcome: Outcome, progress: Progress) -> Adjustment:
+    solution = outcome.solution
+    equations, system, problem = solution.equations, solution.system, solution.equations.problem
+    system.inverse_on_pattern(part(progress, 0, 0.7))
+    statistics = system.residual_statistics(part(progress, 0.7, 1))
+    dof = len(equations.rows) - equations.count + system.defect
+    if outcome.converged and abs(statistics.redundancy.sum() - dof) > _REDUNDANCY_CHECK:
+        raise ComputationError(
+            "The network is too weak to be computed reliably: its redundancy numbers do not add up. "
+            "Add control, or look for standard deviations that are far too small or too large."
+        )
+
+    def by_row(values: Floats) -> Floats:
+        column = np.full(len(problem.used), np.nan)
+        column[equations.rows] = values
+        return column
+
+    sd, residuals = solution.sd, outcome.residuals * (np.nan if problem.planned else 1)
+    alone = equations.correlations.alone
+    fit = Fit(
+        used=problem.used,
+        sd=by_row(sd),
+        residual=by_row(residuals),
+        redundancy=by_row(np.where(alone, np.clip(statistics.redundancy, 0, 1), statistics.redundancy)),
+        reduction=by_row(outcome.reductions),
+        residual_sd=by_row(sd * np.sqrt(np.maximum(statistics.variance, 0))),
+        weighted_residual=by_row(equations.correlations.weigh(residuals / sd) / sd),
+        test_weight=by_row(np.maximum(statistics.test_weight, 0) / sd**2),
+    )
+    adjusted = equations.unknown.copy()
+    adjusted[list(problem.reference_marks), :HEIGHT] = False
+    coordinates = np.where(adjusted | problem.fixed, outcome.coordinates, np.nan)
+    if problem.planned:
+        coordinates[np.isnan(problem.job.points.coordinates)] = np.nan
+    return Adjustment(
+        job=problem.job,
+        method="rigorous",
+        converged=outcome.converged,
+        iterations=outcome.iterations,
+        dof=dof,
+        coordinates=coordinates,
+        adjusted=adjusted,
+        cofactors=solution.point_covariances() * (adjusted[:, :, None] & adjusted[:, None, :]),
+        fit=fit,
+        defect=system.defect,
+        undetermined=problem.undetermined,
+        left_out=problem.left_out,
+        warnings=(*_run_warnings(outcome), *closing_warnings(problem)),
+        motions=problem.motions,
+        planned=problem.planned,
+        solution=solution,
+    )
+
+
+def _run_warnings(outcome: Outcome) -> list[str]:
+    problem, warnings = outcome.solution.equations.problem, []
+    if not outcome.converged:
+        warnings.append(
+            f"The adjustment did not converge in {outcome.iterations} iterations. Do not use these coordinates. "
+            "The usual cause is a gross error, such as a wrong point name: run Find blunders."
+        )
+    ungiven = (datum_coordinates(problem) & np.isnan(problem.job.points.coordinates)).any(axis=1)
+    if outcome.solution.system.defect and ungiven.any():
+        warnings.append(
+            f"The datum points {list_names(problem.job.points.name[ungiven])} have no given coordinates, "
+            "so the free network lies in a local system of its own."
+        )
+    return warnings

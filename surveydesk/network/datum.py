@@ -1,0 +1,125 @@
+"""What the null space of a network means: a datum to be chosen, a datum that is missing, or loose points."""
+
+import numpy as np
+
+from surveydesk.arrays import Bools, Floats, Ints
+from surveydesk.errors import ComputationError, list_names
+from surveydesk.network.equations import Equations
+from surveydesk.network.motions import Motions
+from surveydesk.network.problem import Problem
+from surveydesk.solver.dissection import components
+from surveydesk.solver.least_squares import LeastSquares
+from surveydesk.survey.points import HEIGHT, Role
+
+
+class DatumError(ComputationError):
+    """The whole network can move. `motions` are as in `Adjustment.motions`."""
+
+    def __init__(self, message: str, motions: tuple[Floats, ...]) -> None:
+        super().__init__(message)
+        self.motions = motions
+
+
+class LoosePoints(Exception):
+    """Some coordinates can move while the rest stands. The rest can be adjusted without them."""
+
+    def __init__(self, lost: Bools, reasons: dict[int, str], motions: tuple[Floats, ...]) -> None:
+        self.lost, self.reasons, self.motions = lost, reasons, motions
+
+
+def datum_coordinates(problem: Problem) -> Bools:
+    """Those marked so. One with no given value has nothing to be counted from, and serves only if none has."""
+    points = problem.job.points
+    marked: Bools = (points.roles == Role.DATUM) & problem.unknown
+    marked[list(problem.reference_marks), :2] = False
+    given = marked & np.isfinite(points.coordinates)
+    for axes in (slice(0, 2), slice(2, 3)):
+        if given[:, axes].any():
+            marked[:, axes] = given[:, axes]
+    return marked
+
+
+def settle_datum(equations: Equations, system: LeastSquares, coordinates: Floats) -> None:
+    """Give a singular system its minimum-norm datum, or raise what stands in the way."""
+    if not system.defect:
+        return
+    problem = equations.problem
+    motions = Motions.of(problem, coordinates, equations.spread(system.null_space))
+    datum = datum_coordinates(problem)
+    if datum.any():
+        # The minimum norm would also pin a loose datum point, and give it an accuracy that it does not have.
+        if (loose := motions.outside_rigid_body(datum)).any():
+            raise _loose_points(problem, motions, loose, relative=True)
+        if not (motions := motions.holding(datum)).count:
+            system.set_datum(equations.gather(datum) > 0)
+            return
+
+    moving = motions.moving
+    standing = motions.present & problem.unknown & ~moving & ~datum & np.isnan(problem.control)
+    for axes in (slice(0, 2), slice(2, 3)):
+        if moving[:, axes].any() and not (standing[:, axes].any(axis=1) & ~moving[:, axes].any(axis=1)).any():
+            if (loose := motions.outside_rigid_body(moving)).any():
+                raise _loose_points(problem, motions, loose, relative=True)
+            raise DatumError(_missing_datum(problem, motions, bool(datum.any())), motions.arrows(moving))
+    raise _loose_points(problem, motions, moving, relative=False)
+
+
+def _pivots(problem: Problem, members: Bools) -> list[str]:
+    """The points outside a group that are sighted from it or sight it."""
+    _, near, far = problem.sights()
+    touching = np.zeros(len(members), bool)
+    touching[near[members[far]]] = touching[far[members[near]]] = True
+    touching[list(problem.reference_marks)] = False
+    return list(problem.job.points.name[touching & ~members])
+
+
+def _missing_datum(problem: Problem, motions: Motions, is_free: bool) -> str:
+    moving = motions.moving
+    freedoms = motions.freedoms(moving)
+    pivots = _pivots(problem, moving[:, :2].any(axis=1))
+    about = f" about {pivots[0]}" if len(pivots) == 1 and not freedoms.shift else ""
+    can, cures = [], []
+    if freedoms.shift:
+        can.append("shift")
+        cures.append("fix two points" if freedoms.rotation or freedoms.scale else "fix a point")
+    elif freedoms.rotation or freedoms.scale:
+        cures.append("fix a second point")
+    if freedoms.rotation:
+        can.append(f"rotate{about}")
+    if freedoms.scale:
+        can.append("change its scale" + ("" if freedoms.rotation else about))
+    if not freedoms.shift and (freedoms.rotation or freedoms.scale):
+        extras = ["an azimuth"] * freedoms.rotation + ["a distance"] * freedoms.scale
+        cures.append(f"add {' and '.join(extras)}")
+    needs = [", ".join(cures)] if cures else []
+    if freedoms.tilt:
+        can.append("tilt")
+        needs.append("fix three heights or add zenith angles")
+    elif freedoms.lift:
+        can.append("move up and down")
+        needs.append("fix a height")
+    free = "mark more points as datum points" if is_free else "adjust it as a free network"
+    return f"The network can {list_names(can or ['move'])}: {'; '.join(needs) or 'fix more points'}, or {free}."
+
+
+def _loose_points(problem: Problem, motions: Motions, lost: Bools, relative: bool) -> LoosePoints:
+    lost = lost.copy()
+    lost[lost[:, :2].any(axis=1), :2] = True
+    members = lost.any(axis=1)
+    _, near, far = problem.sights()
+    inner = members[near] & members[far]
+    group = components(near[inner], far[inner], len(members))
+    reasons: dict[int, str] = {}
+    for number in np.unique(group[members]):
+        rows: Ints = np.flatnonzero(group == number)
+        only_heights = not lost[rows, :HEIGHT].any()
+        pivots = _pivots(problem, group == number)
+        if only_heights:
+            reason = "no observation ties the height to a known one. Level to a known height, or fix one."
+        elif not pivots:
+            reason = "no observation ties this part to the rest of the network. Add some, or fix two of its points."
+        else:
+            reason = f"the ties to {list_names(pivots, 4)} leave room to move. Add an observation to another point."
+        reasons.update(dict.fromkeys(rows.tolist(), reason))
+    shown = motions.holding(motions.present & ~lost) if relative else motions
+    return LoosePoints(lost, reasons, shown.arrows(lost))

@@ -1,0 +1,1 @@
+"""Finding start coordinates from the observations alone."""

@@ -1,0 +1,124 @@
+"""Plane start coordinates: grow from the control, and fit local frames onto it where that gets stuck."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from surveydesk.arrays import Array, Bools
+from surveydesk.network.locating.frame import Frame, fit_similarity
+from surveydesk.network.locating.lines import Lines
+from surveydesk.progress import Progress
+
+
+class Located(NamedTuple):
+    position: Array
+    two_sided: list[int]
+    """Points left without a position because two fit equally well."""
+
+
+def locate_in_plane(lines: Lines, control: Array, hints: Array, wanted: Bools, progress: Progress) -> Located:
+    """`control` is trusted. `hints` are given start values, used only for what the observations leave open."""
+    total = int(wanted.sum())
+    world = Frame(lines, progress)
+    world.rotations[lines.north_family] = 1
+    known = np.flatnonzero(wanted & ~np.isnan(control))
+    world.place(known, control[known])
+    world.grow(total)
+
+    waiting: list[Frame] = []
+    for frame in _local_frames(world, total, progress):
+        waiting.append(frame)
+        while fitted := [frame for frame in waiting if _fit(frame, world, world.position)]:
+            waiting = [frame for frame in waiting if frame not in fitted]
+            world.grow(total)
+
+    while world.count < total and (_follow_hints(world, waiting, hints, wanted) or _place_anyhow(world, waiting)):
+        world.grow(total)
+    return Located(world.position, [point for point in world.undecided if np.isnan(world.position[point])])
+
+
+def _local_frames(world: Frame, total: int, progress: Progress) -> Iterator[Frame]:
+    """Frames grown from the largest figures, then from lone distances, then from lone sights."""
+    lines = world.lines
+    for scaled in (True, False):
+        covered = np.zeros(lines.point_count, bool)
+        figures = np.argsort(-lines.figures.sizes, kind="stable").tolist() if scaled else []
+        is_seed = np.isfinite(lines.length) if scaled else lines.by_family.sizes[lines.family] > 1
+        for seed in [*figures, *(-1 - np.flatnonzero(is_seed)).tolist()]:
+            if world.count >= total:
+                return
+            if seed >= 0:
+                points, positions = lines.corner_point[lines.figures[seed]], lines.corner_position[lines.figures[seed]]
+            else:
+                points = np.array([lines.first[-1 - seed], lines.second[-1 - seed]])
+                positions = np.array([0, lines.length[-1 - seed] if scaled else 100], complex)
+            if (covered[points] | ~np.isnan(world.position[points])).all():
+                continue
+            frame = Frame(lines, progress, scaled)
+            frame.place(points, positions)
+            frame.grow(total)
+            if frame.count == 2 and frame.undecided:
+                point, both = next(iter(frame.undecided.items()))
+                frame.mirrored = True
+                frame.place([point], both[:1])
+                frame.grow(total)
+            if frame.count > 2 or seed >= 0:
+                covered |= ~np.isnan(frame.position) if frame.count > 3 else False
+                yield frame
+
+
+def _fit(frame: Frame, world: Frame, anchors: Array) -> bool:
+    """Carry a frame into the world, if enough of its points have `anchors`."""
+    points = np.flatnonzero(~np.isnan(frame.position))
+    local, targets = frame.position[points], anchors[points]
+    common = ~np.isnan(targets)
+    north = frame.rotation(frame.lines.north_family) if frame.scaled and not frame.mirrored else None
+    if common.sum() == 1 and north:
+        world.place(points, (local - local[common]) / north + targets[common])
+        return True
+    if common.sum() < 2:
+        return False
+    fits = []
+    for source in (local, local.conj()) if frame.mirrored else (local,):
+        factor, shift = fit_similarity(source[common], targets[common])
+        placed = factor * source + shift
+        if frame.scaled and abs(abs(factor) - 1) > 0.01:
+            centre = targets[common].mean()
+            placed = centre + (placed - centre) / abs(factor)
+        fits.append((float(np.abs(placed - targets)[common].mean()), placed))
+    fits.sort(key=lambda fit: fit[0])
+    if frame.mirrored and fits[1][0] < 3 * fits[0][0] + 1e-3 * np.abs(local).max():
+        return False
+    world.place(points, fits[0][1])
+    return True
+
+
+def _follow_hints(world: Frame, waiting: list[Frame], hints: Array, wanted: Bools) -> bool:
+    sided = [point for point in world.undecided if np.isnan(world.position[point]) and not np.isnan(hints[point])]
+    if sided:
+        world.place(sided, [min(world.undecided[point], key=lambda at: abs(at - hints[point])) for point in sided])
+        return True
+    for frame in waiting:
+        if _fit(frame, world, np.where(np.isnan(world.position), hints, world.position)):
+            waiting.remove(frame)
+            return True
+    hinted = np.flatnonzero(wanted & np.isnan(world.position) & ~np.isnan(hints))
+    world.place(hinted, hints[hinted])
+    return len(hinted) > 0
+
+
+def _place_anyhow(world: Frame, waiting: list[Frame]) -> bool:
+    """Put down a frame that nothing holds, so that the adjustment can say how it is loose, or treat it as free."""
+    for frame in sorted(waiting, key=lambda frame: -frame.count):
+        waiting.remove(frame)
+        points = np.flatnonzero(~np.isnan(frame.position))
+        common = points[~np.isnan(world.position[points])]
+        if len(common) == len(points) or (len(common) > 1 and frame.mirrored):
+            continue
+        if not _fit(frame, world, world.position):
+            local = frame.position / (frame.rotation(frame.lines.north_family) or 1)
+            shift = world.position[common[0]] - local[common[0]] if len(common) else 1000 + 1000j - local[points[0]]
+            world.place(points, local[points] + shift)
+        return True
+    return False

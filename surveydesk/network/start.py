@@ -1,0 +1,137 @@
+"""Start coordinates: the given ones where they fit the observations, else computed ones."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from surveydesk.arrays import Array, Bools, Floats
+from surveydesk.errors import list_names
+from surveydesk.network.equations import Equations
+from surveydesk.network.locating.heights import carry_heights, place_by_spheres
+from surveydesk.network.locating.lines import Lines
+from surveydesk.network.locating.plane import locate_in_plane
+from surveydesk.network.problem import Problem
+from surveydesk.network.underobserved import what_holds
+from surveydesk.progress import Progress, quiet
+from surveydesk.survey.kinds import Kind
+from surveydesk.survey.points import EAST, HEIGHT, NORTH
+
+_MARK_DISTANCE = 1000.0
+_GROSS_ABOVE = 0.05
+"""A misclosure in radians, or as a share of the distance, beyond which start values are in doubt."""
+_MOST_FORESTS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    problem: Problem
+    coordinates: Floats
+    """(points, 3); NaN where nothing was found."""
+    two_sided: list[int] = field(default_factory=list)
+    guessed_heights: list[int] = field(default_factory=list)
+
+    @cached_property
+    def missing(self) -> Bools:
+        return self.problem.involved & np.isnan(self.coordinates)
+
+    @cached_property
+    def placed_problem(self) -> Problem:
+        """The problem without the points that have no start value."""
+        problem = self.problem
+        if self.guessed_heights:
+            problem = problem.with_warning(
+                f"Only slope distances give the height of {list_names(problem.job.points.name[self.guessed_heights])}, "
+                "and a mirror image below fits as well. The upper one was taken: enter a rough height to choose."
+            )
+        if not self.missing.any():
+            return problem
+        reasons, two_sided = {}, set(self.two_sided)
+        for point, holds in what_holds(problem, np.flatnonzero(self.missing.any(axis=1))).items():
+            outcome = "fit two positions equally well" if point in two_sided else "cannot place it"
+            reasons[point] = f"{holds} {outcome}. Add an observation, or enter rough coordinates."
+            if problem.planned:
+                reasons[point] = "a planned point needs rough coordinates. Enter them."
+        return problem.with_undetermined(self.missing, reasons)
+
+    @cached_property
+    def gross_misclosures(self) -> int:
+        problem = self.placed_problem
+        equations = Equations(problem, self.coordinates)
+        computed, observed = equations.evaluate(self.coordinates)[0], problem.job.observations.value[equations.rows]
+        misclosures = equations.misclosures(computed, observed, equations.orientations(computed, observed))
+        return int(is_gross(equations, misclosures).sum())
+
+
+def is_gross(equations: Equations, misclosures: Floats) -> Bools:
+    """Misclosures so large that the iteration might settle in the wrong place. Linear kinds cannot cause that."""
+    observations = equations.problem.job.observations
+    relative = misclosures / np.where(equations.angular, 1, np.abs(observations.value[equations.rows]) + 1e-9)
+    gross: Bools = (np.abs(relative) > _GROSS_ABOVE) & (observations.kind[equations.rows] <= Kind.ZENITH)
+    return gross
+
+
+def starts(problem: Problem, progress: Progress = quiet, previous: Floats | None = None) -> Iterator[Start]:
+    """Sets of start values, the most promising first. Later ones are computed only if they are asked for."""
+    given = np.where(np.isnan(problem.control), problem.job.points.coordinates, problem.control)
+    if previous is not None:
+        given = np.where(problem.unknown & np.isfinite(previous), previous, given)
+    if problem.planned:
+        given[problem.involved[:, HEIGHT] & np.isnan(given[:, HEIGHT]), HEIGHT] = 0
+    as_given = Start(problem, _with_marks(problem, given))
+    if problem.planned or not (as_given.missing.any() or as_given.gross_misclosures):
+        yield as_given
+        if not problem.planned:
+            yield _computed(problem, 0, progress)
+        return
+    found = [] if as_given.missing.any() else [as_given]
+    for seed in range(_MOST_FORESTS):
+        # A blunder on the spanning forest misplaces all that lies behind it; another forest may avoid it.
+        found.append(_computed(problem, seed, progress))
+        if not found[-1].gross_misclosures:
+            break
+    yield from sorted(found, key=lambda start: (start.missing.sum(), start.gross_misclosures))[:2]
+
+
+def start_coordinates(problem: Problem, progress: Progress = quiet) -> Floats:
+    """The best start values, (points, 3), NaN where there are none."""
+    return next(starts(problem, progress)).coordinates
+
+
+def _as_complex(coordinates: Floats) -> Array:
+    return coordinates[:, NORTH] + 1j * coordinates[:, EAST]
+
+
+def _computed(problem: Problem, seed: int, progress: Progress) -> Start:
+    given = problem.job.points.coordinates
+    coordinates = np.where(np.isnan(problem.control), np.where(problem.involved, np.nan, given), problem.control)
+    has_heights = problem.involved[:, HEIGHT]
+    heights = carry_heights(problem, coordinates, seed) if has_heights.any() else given[:, HEIGHT]
+
+    wanted = problem.involved[:, :HEIGHT].any(axis=1)
+    wanted[list(problem.reference_marks)] = False
+    hints = _as_complex(np.where(np.isnan(problem.control), given, problem.control))
+    # Several points on one spot are placeholders, not hints.
+    _, spot, sharing = np.unique(hints, return_inverse=True, return_counts=True)
+    hints[sharing[spot] > 1] = np.nan
+    lines = Lines(problem, heights, seed)
+    located = locate_in_plane(lines, _as_complex(problem.control), hints, wanted, progress)
+    position = np.where(np.isnan(located.position), complex(np.nan, np.nan), located.position)
+    coordinates[wanted, EAST], coordinates[wanted, NORTH] = position[wanted].imag, position[wanted].real
+
+    guessed: list[int] = []
+    if has_heights.any():
+        coordinates[has_heights, HEIGHT] = carry_heights(problem, coordinates, seed)[has_heights]
+        guessed = place_by_spheres(problem, coordinates)
+    coordinates = np.where(problem.fixed, given, coordinates)
+    return Start(problem, _with_marks(problem, coordinates), located.two_sided, guessed)
+
+
+def _with_marks(problem: Problem, coordinates: Floats) -> Floats:
+    for mark, row in problem.reference_marks.items():
+        station, target, _ = problem.job.ends[row]
+        azimuth = np.nan_to_num(problem.job.observations.value[row])
+        sight = _MARK_DISTANCE * np.array([np.sin(azimuth), np.cos(azimuth)])
+        coordinates[mark, :2] = coordinates[station, :2] + sight if mark == target else coordinates[target, :2] - sight
+    return coordinates

@@ -1,0 +1,143 @@
+"""From the job's transformation set-up to its result."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from surveydesk.arrays import Floats
+from surveydesk.errors import InputError, list_names
+from surveydesk.network.result import Adjustment
+from surveydesk.progress import Progress, part, quiet
+from surveydesk.survey.job import Job
+from surveydesk.survey.transformation import SIDES, Side, TransformationSetup, dimensions_of
+from surveydesk.transform.comparison import compare_models
+from surveydesk.transform.estimation import Estimate, estimate
+from surveydesk.transform.geometry import check_geometry
+from surveydesk.transform.pairs import Pairs, pairs_of
+from surveydesk.transform.parameters import known_parameters
+from surveydesk.transform.point_sets import PointSet, listed_points, network_points
+from surveydesk.transform.propagation import Transformed, transform_points
+from surveydesk.transform.result import Fitting, Transformation
+from surveydesk.transform.significance import PointTests, check_point_tests, common_point_tests, scale_test
+from surveydesk.transform.stochastic import Weighting, weigh
+
+
+def transform_job(job: Job, adjustment: Adjustment | None = None, progress: Progress = quiet) -> Transformation:
+    """Fit or apply the job's transformation. The adjustment is needed where the network is one of the sides."""
+    setup, size = job.transformation, dimensions_of(job.transformation.model)
+    if setup.model == "rigid" and not 1e-7 < setup.scale < 1e7:
+        raise InputError("The known scale must be a factor above 0, such as 0.9996.")
+    source, target = (_points(job, side, adjustment) for side in SIDES)
+    if not source.placed(size).any():
+        cure = "The spatial model needs heights" if source.placed(2).any() else "Type, paste or import some points"
+        raise InputError(f"No source point has the coordinates to be transformed. {cure}.")
+    pairs = pairs_of(source.names, target.names, setup.pairings)
+    complete = source.placed(size)[pairs.source] & target.placed(size)[pairs.target]
+    if size == 3 and len(complete) and not complete.any() and not setup.known:
+        raise InputError("No common point has a height in both lists. Add the heights, or use a plane model.")
+    warnings = _input_warnings(setup, source, target, pairs.take(~complete), adjustment)
+    compute = _applied if setup.known else _fitted
+    result = compute(setup, source, target, pairs.take(complete), job.settings.confidence, progress)
+    return replace(result, warnings=(*warnings, *result.warnings))
+
+
+def _points(job: Job, side: Side, adjustment: Adjustment | None) -> PointSet:
+    if job.transformation.network != side:
+        return listed_points(job, side)
+    if adjustment is None:
+        raise InputError(f"The {side} is the job's adjusted network. Adjust the job first.")
+    return network_points(adjustment)
+
+
+def _input_warnings(
+    setup: TransformationSetup, source: PointSet, target: PointSet, incomplete: Pairs, adjustment: Adjustment | None
+) -> list[str]:
+    warnings = []
+    if len(lacking := source.names[~source.placed(dimensions_of(setup.model)) & (source.names != "")]):
+        warnings.append(f"Not transformed, for want of a coordinate: {list_names(lacking)}.")
+    if len(incomplete.target):
+        warnings.append(f"Not used as a pair, for want of a coordinate: {list_names(target.names[incomplete.target])}.")
+    if setup.network and adjustment:
+        if not adjustment.converged:
+            warnings.append("The adjustment of the network did NOT CONVERGE, so these coordinates cannot be trusted.")
+        if adjustment.solution is None:
+            warnings.append("Only the rigorous method gives the covariance between points. Here it is left out.")
+    return warnings
+
+
+def _applied(
+    setup: TransformationSetup, source: PointSet, target: PointSet, pairs: Pairs, confidence: float, progress: Progress
+) -> Transformation:
+    assert setup.known
+    mapping = known_parameters(setup.model, setup.known).mapping(setup.scale)
+    points = transform_points(mapping.inverse() if setup.known.inverse else mapping, source, progress=progress)
+    checks = pairs._replace(common=np.zeros_like(pairs.common))
+    tests = check_point_tests(*_differences(points, target, checks), confidence, None)
+    return Transformation(setup, confidence, points, target, checks, tests, None, ())
+
+
+def _fitted(
+    setup: TransformationSetup, source: PointSet, target: PointSet, pairs: Pairs, confidence: float, progress: Progress
+) -> Transformation:
+    size, used = dimensions_of(setup.model), pairs.take(pairs.common)
+    coordinates = source.coordinates[used.source, :size], target.coordinates[used.target, :size]
+    warnings = check_geometry(setup.model, source.names[used.source], *coordinates)
+    weighting = weigh(setup, source, target, used)
+    fit = estimate(setup.model, weighting.common, setup.scale, part(progress, 0, 0.3))
+    equal, stated = weighting.basis == "equal", weighting.basis == "stated"
+    aposteriori = equal or (stated and setup.sigma == "aposteriori" and fit.dof > 0)
+    factor = (fit.sum_pvv / fit.dof if fit.dof else math.nan) if aposteriori else 1.0
+    if equal and setup.sigma == "apriori":
+        warnings.append("Without standard deviations there is no a-priori accuracy: it is taken from the residuals.")
+
+    # The variance factor speaks only for the errors that took part in the fit.
+    links = None
+    if fit.common.errors != "target":
+        source = source.filled(factor, size) if equal else source.scaled(factor)
+        links = source.covariance_with(used.source, -fit.mapping.matrix.T @ fit.solved.gain)
+    target = target.scaled(factor) if stated else target.filled(weighting.target_variance * factor, size)
+    mapping = replace(fit.mapping, covariance=fit.mapping.covariance * factor)
+    points = transform_points(mapping, source, links, part(progress, 0.3, 0.6))
+
+    differences, covariances = _differences(points, target, pairs)
+    if target.joint is not None:
+        _, with_parameters = target.covariance_with(used.target, fit.solved.gain)
+        half = mapping.design(source.coordinates[pairs.source, :size]) @ with_parameters[pairs.target, :size].mT
+        covariances -= half + half.mT
+    checks = ~pairs.common
+    of_checks = check_point_tests(
+        differences[checks], covariances[checks], confidence, fit.dof if aposteriori else None
+    )
+    order = np.argsort(np.argsort(checks, kind="stable"))
+    of_common = common_point_tests(fit, confidence, stated)
+    tests = PointTests(*(np.concatenate(both)[order] for both in zip(of_common, of_checks, strict=True)))
+    fitting = _fitting(setup, fit, weighting, aposteriori, factor, confidence, part(progress, 0.6, 1))
+    return Transformation(setup, confidence, points, target, pairs, tests, fitting, (*warnings, *weighting.warnings))
+
+
+def _differences(points: Transformed, target: PointSet, pairs: Pairs) -> tuple[Floats, Floats]:
+    """Transformed minus given, and the sum of their covariances."""
+    size = points.mapping.dimensions
+    differences = points.coordinates[pairs.source, :size] - target.coordinates[pairs.target, :size]
+    return differences, points.covariances[pairs.source] + target.covariances[pairs.target, :size, :size]
+
+
+def _fitting(
+    setup: TransformationSetup,
+    fit: Estimate,
+    weighting: Weighting,
+    aposteriori: bool,
+    factor: float,
+    confidence: float,
+    progress: Progress,
+) -> Fitting:
+    by_scatter = aposteriori or weighting.basis != "stated"
+    plane = setup.model != "similarity3d"
+    candidates = compare_models(fit.common, setup.scale, confidence, by_scatter, progress) if plane else ()
+    # The rigid model has no scale of its own to test, so the similarity on the same points speaks for it.
+    with_scale = next((each.fit for each in candidates if each.fit.model == "similarity"), None)
+    tested, expected = (with_scale, setup.scale) if setup.model == "rigid" else (fit, 1.0)
+    test = scale_test(tested, expected, confidence, by_scatter) if tested else None
+    target_sd = math.sqrt(weighting.target_variance * factor) or math.nan
+    return Fitting(fit, weighting.basis, aposteriori, target_sd, test, candidates)

@@ -1,0 +1,160 @@
+"""The single wrong angle or leg that best explains a failed closure."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from surveydesk.arrays import Array, Bools, Floats, Ints
+from surveydesk.errors import list_names
+from surveydesk.survey.job import BACKSIGHT, STATION, TARGET
+from surveydesk.survey.units import Units
+from surveydesk.traverse.closures import Closures
+from surveydesk.traverse.courses import angle_rows, leg_rows
+from surveydesk.traverse.differences import best_of
+from surveydesk.traverse.framework import east_north
+
+AS_LIKELY = 3.84
+"""Two errors that leave a χ² closer than this cannot be told apart."""
+
+
+@dataclass(frozen=True)
+class Suspect:
+    angular: bool
+    station: int
+    target: int
+    """The far end of a leg; for an angle, the station again."""
+    what: str
+    error: float
+    """Observed minus true."""
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    suspects: tuple[Suspect, ...]
+    """The most likely first, then those that fit about as well."""
+    explains_all: bool
+
+    def sentence(self, units: Units) -> str:
+        best, *others = self.suspects
+        amount = units.error_with_unit(abs(best.error), best.angular).lstrip("+")
+        fault = (("short", "long"), ("small", "large"))[best.angular][best.error > 0]
+        text = f"Most likely the {best.what} is {amount} too {fault}."
+        if others:
+            text += f" An error would fit about as well in the {list_names((each.what for each in others), 3)}."
+        return text if self.explains_all else f"{text} That alone does not explain it: check the control too."
+
+
+class Trials(NamedTuple):
+    """For each slot: if its angle alone, or its leg alone, were wrong."""
+
+    error: Floats
+    weight: Floats
+    """One over the variance of `error`."""
+    remainder: Floats
+    """The χ² that would be left."""
+
+
+def diagnose(closures: Closures) -> dict[int, Diagnosis]:
+    """For each failed closure that can point at anything: one check alone fits every error equally."""
+    failed = np.flatnonzero(closures.failed & (closures.dof > 1)).tolist()
+    if not failed:
+        return {}
+    courses, paths, count = closures.courses, closures.courses.paths, closures.framework.count
+    angle_keys = (paths.station * count + np.minimum(paths.behind, paths.ahead)) * count
+    angle_keys += np.maximum(paths.behind, paths.ahead)
+    angles, legs = _wrong_angles(closures), _wrong_legs(closures)
+    scores = np.column_stack(
+        [
+            np.where(courses.angle_variance > 0, _with_other_closures(closures, angles, angle_keys), np.inf),
+            np.where(paths.is_last, np.inf, _with_other_closures(closures, legs, courses.leg)),
+        ]
+    )
+    booked, diagnoses = _angles_as_booked(closures), {}
+    for path in failed:
+        own = scores[paths.slots(path)].ravel()
+        order = np.argsort(own, kind="stable")
+        likely = [divmod(each, 2) for each in order[own[order] <= own[order[0]] + AS_LIKELY].tolist()]
+        start = int(paths.first[path])
+        suspects = tuple(
+            _leg(closures, start + place, legs) if is_leg else _angle(closures, start + place, angles, booked)
+            for place, is_leg in likely
+        )
+        # After a gross error the weights belong to a bent traverse, so a small share may remain.
+        allowed = max(closures.critical[path], 0.001 * closures.test_value[path])
+        diagnoses[path] = Diagnosis(suspects, bool(own[order[0]] <= allowed))
+    return diagnoses
+
+
+def _trials(closures: Closures, rows: Floats, angular: Floats, misclosure: Array) -> Trials:
+    weights = closures.weight[closures.courses.paths.path]
+    vector = np.nan_to_num(np.column_stack([angular, east_north(misclosure)]))
+    pull, weight = np.einsum("si,sij,sj->s", rows, weights, vector), np.einsum("si,sij,sj->s", rows, weights, rows)
+    error = np.divide(pull, weight, out=np.zeros(len(pull)), where=weight > 0)
+    rest = vector - rows * error[:, None]
+    return Trials(error, weight, np.einsum("si,sij,sj->s", rest, weights, rest))
+
+
+def _wrong_legs(closures: Closures) -> Trials:
+    path = closures.courses.paths.path
+    return _trials(closures, leg_rows(closures.courses.bearing), closures.angular[path], closures.raw[path])
+
+
+def _wrong_angles(closures: Closures) -> Trials:
+    """The arm is first swung back exactly, since a wrong angle can be of any size."""
+    courses, path = closures.courses, closures.courses.paths.path
+    angular, raw = closures.angular[path], np.nan_to_num(closures.raw[path])
+    swing = np.nan_to_num(np.where(courses.turning, angular, np.angle(courses.arm * (courses.arm - raw).conj())))
+    arm = courses.arm * np.exp(-1j * swing)
+    rest = _trials(closures, angle_rows(courses.turning, arm), angular - swing, raw + arm - courses.arm)
+    return rest._replace(error=rest.error + swing)
+
+
+def _with_other_closures(closures: Closures, trials: Trials, keys: Ints) -> Floats:
+    """Add the χ² by which the error would contradict the sharpest closure that holds the same value and passed."""
+    distinct, value = np.unique(keys, return_inverse=True)
+    weight = np.where((closures.failed | (closures.dof == 0))[closures.courses.paths.path], 0, trials.weight)
+    witness = best_of(value, weight, len(distinct))[value]
+    excess: Floats = np.maximum(np.abs(trials.error) - np.abs(trials.error[witness]), 0)
+    return trials.remainder + excess**2 * weight[witness]
+
+
+def _sights(closures: Closures) -> tuple[Ints, Ints]:
+    """The backsight and the foresight of each slot's angle; -1 for an orientation."""
+    framework, paths = closures.framework, closures.courses.paths
+    on_ring = (closures.courses.angle_variance[paths.first] == 0) & paths.closed
+    fore = np.where(paths.is_last & on_ring[paths.path], paths.ahead[paths.first][paths.path], paths.ahead)
+    back = np.where(closures.courses.is_bearing, -1, paths.behind)
+    reference = np.append(framework.reference, -1)[framework.sight(paths.station, np.maximum(back, fore))]
+    known = np.where(np.append(framework.orienting, False)[reference], framework.sights.second[reference], -1)
+    return np.where((back < 0) & (known != fore), known, back), np.where((fore < 0) & (known != back), known, fore)
+
+
+class _AngleEnds(NamedTuple):
+    back: Ints
+    fore: Ints
+    reverse: Bools
+
+
+def _angles_as_booked(closures: Closures) -> _AngleEnds:
+    """An angle is named as it was booked, even where that is against the direction of the path."""
+    framework, station = closures.framework, closures.courses.paths.station
+    back, fore = _sights(closures)
+    ends, size = framework.job.ends[framework.turn_rows], framework.count + 1
+    booked = (ends[:, STATION] * size + ends[:, BACKSIGHT]) * size + ends[:, TARGET]
+    return _AngleEnds(back, fore, np.isin((station * size + fore) * size + back, booked[ends[:, BACKSIGHT] >= 0]))
+
+
+def _angle(closures: Closures, slot: int, trials: Trials, ends: _AngleEnds) -> Suspect:
+    names, station = closures.framework.names, int(closures.courses.paths.station[slot])
+    back, fore, error = ends.back[slot], ends.fore[slot], float(trials.error[slot])
+    if ends.reverse[slot] or fore < 0:
+        back, fore, error = fore, back, -error
+    if back < 0:
+        return Suspect(True, station, station, f"bearing {names[station]}→{names[fore]}", error)
+    return Suspect(True, station, station, f"angle at {names[station]} ({names[back]}→{names[fore]})", error)
+
+
+def _leg(closures: Closures, slot: int, trials: Trials) -> Suspect:
+    names, (station, target) = closures.framework.names, closures.courses.paths.station[slot : slot + 2].tolist()
+    return Suspect(False, station, target, f"leg {names[station]}–{names[target]}", float(trials.error[slot]))

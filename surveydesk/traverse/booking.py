@@ -1,0 +1,189 @@
+"""The edits of a field book. Each takes a job and one of its traverses, and gives the new job.
+
+A value stays on its line: when a name changes, the observations of that line and its neighbours follow.
+An edit that cannot be made raises ValueError with a sentence.
+"""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from itertools import count, pairwise, product
+
+import numpy as np
+
+from surveydesk.survey.job import END_COLUMNS, Job
+from surveydesk.survey.kinds import Kind
+from surveydesk.survey.observations import HELD_ANGLE_SD, Observations
+from surveydesk.survey.points import AXES, Points, Role
+from surveydesk.survey.traverses import Traverse
+from surveydesk.traverse.field_book import QUANTITIES, Ends, FieldBooks, Quantity, Reading, ends_of
+
+KINDS = {"angle": Kind.ANGLE, "distance": Kind.DISTANCE, "bearing": Kind.AZIMUTH}
+
+
+def with_traverse(job: Job, old: Traverse, new: Traverse | None) -> Job:
+    """Put `new` in the place of `old`. A traverse that was only found becomes one of the job's own."""
+    routes = list(job.traverses.routes)
+    place = next((place for place, route in enumerate(routes) if route.name == old.name), len(routes))
+    routes[place : place + 1] = [new] if new else []
+    return replace(job, traverses=replace(job.traverses, routes=tuple(routes)))
+
+
+def with_value(job: Job, traverse: Traverse, line: int, quantity: Quantity, value: float) -> Job:
+    """NaN deletes what the cell shows."""
+    if quantity == "bearing" and math.isfinite(value) and traverse.stations and not traverse.points[line]:
+        mark = _unused_point(job, f"{traverse.stations[0 if line == 0 else -1]} mark")
+        job = with_point(job, traverse, line, mark)
+        traverse = traverse.through([mark if place == line else name for place, name in enumerate(traverse.points)])
+    ends, entry = ends_of(traverse, line, quantity), FieldBooks(job, [traverse]).entry(traverse, line, quantity)
+    if math.isnan(value):
+        rows = _not_to_sights(job, traverse, entry.rows)
+        return with_traverse(job.without_rows("observations", rows), traverse, traverse) if rows else job
+    if ends is None:
+        raise ValueError("Type the name of the station first.")
+    if quantity == "distance" and value <= 0:
+        raise ValueError("A distance must be greater than zero.")
+    if not entry.editable:
+        raise ValueError("This value is computed from several readings. Change those in the Observations tab.")
+    table = job.observations
+    if entry.readings:
+        table = table.edited(entry.rows[:1], value=_retyped(table, entry.readings[0], ends.station, value))
+    else:
+        sd = HELD_ANGLE_SD if quantity == "bearing" else math.nan
+        table = table.joined(Observations.of(1, kind=KINDS[quantity], value=value, sd=sd, **ends._asdict()))
+    mended = {table.id[row] for row in entry.rows[:1]}
+    unread = tuple(c for c in job.unread if (c.table, c.column) != ("observations", "value") or c.row_id not in mended)
+    return with_traverse(replace(job, observations=table, unread=unread), traverse, traverse)
+
+
+def _retyped(table: Observations, reading: Reading, station: str, value: float) -> float:
+    """The value for the reading's first row."""
+    row = reading.rows[0]
+    if table.kind[row] == Kind.DIRECTION:
+        return float(table.value[reading.rows[-1]] + value) % math.tau
+    if table.kind[row] == Kind.AZIMUTH and table.station[row] != station:
+        return (value + math.pi) % math.tau
+    return value if reading.sense > 0 else -value % math.tau
+
+
+def with_point(job: Job, traverse: Traverse, line: int, name: str) -> Job:
+    """Name the point of a line. A blank name removes a station, or a sight with its angle and bearing."""
+    points, last = list(traverse.points), len(traverse.stations) + 1
+    if name == points[line]:
+        return job
+    if not name and 0 < line < last:
+        return without_station(job, traverse, line)
+    if not name:
+        job = _without_cells(job, traverse, [(line, "bearing"), (1 if line == 0 else last - 1, "angle")])
+    points[line] = name
+    return _rerouted(job, traverse, points, {each: each for each in range(last + 1)})
+
+
+def with_station(job: Job, traverse: Traverse, line: int, name: str = "") -> Job:
+    """Insert a station, so that it gets this line. Without a name it gets a provisional one."""
+    points, last = list(traverse.points), len(traverse.stations) + 1
+    points.insert(line, name or _unused_point(job, "new"))
+    moves = {each: each + (each >= line) for each in range(last + 1)}
+    if line == last:
+        # A finished traverse keeps its closing angle as an observation; an unfinished one leads on.
+        leads_on = FieldBooks(job, [traverse]).entry(traverse, line - 1, "distance").readings
+        if traverse.closing_sight and not leads_on:
+            del moves[line - 1], moves[last]
+    return _rerouted(job, traverse, points, moves)
+
+
+def without_station(job: Job, traverse: Traverse, line: int) -> Job:
+    job = _without_cells(job, traverse, product([line], QUANTITIES))
+    points = list(traverse.points)
+    moves = {each: each - (each > line) for each in range(len(points)) if each != line}
+    return _rerouted(job, traverse, points[:line] + points[line + 1 :], moves)
+
+
+def without_traverse(job: Job, traverse: Traverse) -> Job:
+    """Its measurements go with it."""
+    job = _without_cells(job, traverse, product(range(len(traverse.points)), QUANTITIES))
+    return _without_orphans(with_traverse(job, traverse, None), set(traverse.points))
+
+
+def with_known(job: Job, name: str, axis: int, value: float) -> Job:
+    """Hold one coordinate of a point at a value. NaN makes it unknown again."""
+    if not name:
+        raise ValueError("Type the name of the point first.")
+    points = job.points if name in job.points.row_by_name else job.points.joined(Points.of(name=[name]))
+    row, field = points.row_by_name[name], f"role_{AXES[axis]}"
+    held = Role.WEIGHTED if getattr(points, field)[row] == Role.WEIGHTED else Role.FIXED
+    return job.with_table(points.edited([row], **{AXES[axis]: value, field: Role.NEW if math.isnan(value) else held}))
+
+
+def _rerouted(job: Job, old: Traverse, points: list[str], moves: Mapping[int, int]) -> Job:
+    """`moves` gives the new line of each line whose values go along."""
+    new = old.through(points)
+    if repeated := next((one for one, other in pairwise(points) if one and one == other), None):
+        raise ValueError(f"{repeated} cannot follow itself. Give each line its own point.")
+    books, table = FieldBooks(job, [old, new]), job.observations
+    shared = set(_rows_shown(job, _others(job, old)))
+    for line, quantity in product(moves, QUANTITIES):
+        before, after = ends_of(old, line, quantity), ends_of(new, moves[line], quantity)
+        if before is None or after is None or before == after:
+            continue
+        if all(before[: 3 if quantity == "angle" else 2]) and books.entry(new, moves[line], quantity).readings:
+            continue  # The book now looks at other measurements that exist already.
+        for row in _not_to_sights(job, old, books.entry(old, line, quantity).rows):
+            if row not in shared:
+                table = table.edited([row], **_moved(job.observations, row, before, after))
+    return _without_orphans(with_traverse(job.with_table(table), old, new), set(old.points) - set(points))
+
+
+def _moved(table: Observations, row: int, before: Ends, after: Ends) -> dict[str, str]:
+    """The row's names after the move. It may have been read in the other direction."""
+    own = Ends(table.station[row], table.target[row], table.backsight[row])
+    if own == before:
+        return after._asdict()
+    names = dict(zip(before[::-1], after[::-1], strict=True))
+    columns = END_COLUMNS if table.kind[row] == Kind.ANGLE else END_COLUMNS[:2]
+    return {column: names[getattr(own, column)] for column in columns}
+
+
+def _others(job: Job, traverse: Traverse) -> list[Traverse]:
+    """The job's other traverses that touch this one."""
+    names = set(traverse.stations)
+    return [each for each in job.traverses.routes if each.name != traverse.name and not names.isdisjoint(each.stations)]
+
+
+def _rows_shown(job: Job, traverses: list[Traverse]) -> list[int]:
+    if not traverses:
+        return []
+    books = FieldBooks(job, traverses)
+    cells = ((each, *cell) for each in traverses for cell in product(range(len(each.stations) + 2), QUANTITIES))
+    return [row for cell in cells for row in books.entry(*cell).rows]
+
+
+def _not_to_sights(job: Job, traverse: Traverse, rows: list[int]) -> list[int]:
+    """A set's direction to a backsight or closing sight serves the other traverses at that station too."""
+    table = job.observations
+    return [row for row in rows if table.kind[row] != Kind.DIRECTION or table.target[row] in traverse.stations]
+
+
+def _without_cells(job: Job, traverse: Traverse, cells: Iterable[tuple[int, Quantity]]) -> Job:
+    """What another traverse shows too is kept."""
+    books, shared = FieldBooks(job, [traverse]), set(_rows_shown(job, _others(job, traverse)))
+    rows = _not_to_sights(job, traverse, [row for cell in cells for row in books.entry(traverse, *cell).rows])
+    return job.without_rows("observations", [row for row in rows if row not in shared])
+
+
+def _named(job: Job) -> set[str]:
+    routed = (name for route in job.traverses.routes for name in route.points)
+    return set(routed).union(*(getattr(job.observations, column).tolist() for column in END_COLUMNS))
+
+
+def _unused_point(job: Job, wanted: str) -> str:
+    taken = _named(job) | job.points.row_by_name.keys()
+    return next(name for number in count(1) if (name := wanted if number == 1 else f"{wanted} {number}") not in taken)
+
+
+def _without_orphans(job: Job, names: set[str]) -> Job:
+    """Drop those of the points that have no coordinates and are no longer named."""
+    listed = names & job.points.row_by_name.keys()
+    rows = job.points.find(list(listed - _named(job) if listed else listed))
+    rows = rows[np.isnan(job.points.coordinates[rows]).all(axis=1)]
+    return job.without_rows("points", rows) if len(rows) else job

@@ -1,0 +1,124 @@
+"""Running along paths with the angles and legs as measured, and how an error in each would move the end."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from surveydesk.arrays import Array, Bools, Floats, Ints
+from surveydesk.survey.angles import wrap
+from surveydesk.traverse.detection import legs_along
+from surveydesk.traverse.differences import at
+from surveydesk.traverse.framework import Framework, is_measured
+from surveydesk.traverse.paths import Paths, running_sum
+
+
+def angle_rows(turning: Array, arm: Array) -> Floats:
+    """How bearing, east and north of the end follow an angle that swings `arm`: (1, ΔN, −ΔE)."""
+    return np.column_stack([turning, arm.real, -arm.imag])
+
+
+def leg_rows(bearing: Floats) -> Floats:
+    """How they follow the length of a leg: (0, sin t, cos t)."""
+    return np.column_stack([np.zeros(len(bearing)), np.sin(bearing), np.cos(bearing)])
+
+
+def spread_of(rows: Floats, variances: Floats) -> Floats:
+    """The 3×3 covariance that each error adds."""
+    return variances[:, None, None] * rows[:, :, None] * rows[:, None, :]
+
+
+@dataclass(frozen=True, eq=False)
+class Courses:
+    """A row for each slot, unless it says "of each path". A last slot has a closing angle and no leg."""
+
+    paths: Paths
+    complete: Bools
+    """Of each path: whether it has every leg, and every angle between them."""
+    oriented: Bools
+    """Of each path: whether its bearings count from north."""
+    angular: Floats
+    """Of each path: the computed closing bearing minus the known one, or NaN."""
+    leg: Ints
+    length: Floats
+    length_variance: Floats
+    bearing: Floats
+    angle_variance: Floats
+    """Zero where no angle counts."""
+    is_bearing: Bools
+    """The slot takes the bearing of its leg, not an angle."""
+    turning: Bools
+    """The angle is part of the angular misclosure."""
+    arm: Array
+    """The line that an error of the angle swings."""
+
+    @property
+    def steps(self) -> Array:
+        return self.length * np.exp(1j * self.bearing)
+
+    @property
+    def counted(self) -> Bools:
+        """The angles that share the angular misclosure."""
+        return self.turning & is_measured(self.angle_variance)
+
+    def covariance(self, arm: Array | None = None) -> Floats:
+        """Of each path: of its closing bearing, ΣΔE and ΣΔN."""
+        swings = spread_of(angle_rows(self.turning, self.arm if arm is None else arm), self.angle_variance)
+        return self.paths.total(swings + spread_of(leg_rows(self.bearing), self.length_variance))
+
+
+def _either(first: tuple[Floats, Floats], second: tuple[Floats, Floats]) -> tuple[Floats, Floats]:
+    exists = np.isfinite(first[0])
+    return np.where(exists, first[0], second[0]), np.where(exists, first[1], second[1])
+
+
+def courses_of(framework: Framework, paths: Paths, rings: Bools, leg_bearings: Floats) -> Courses:
+    """`rings` close on their own first leg where they can. `leg_bearings` serve where nothing orients a path."""
+    station, first, last, path = paths.station, paths.first, paths.last, paths.path
+
+    def turned(back: Ints, fore: Ints) -> tuple[Floats, Floats]:
+        return framework.stations.angle(back, fore), framework.stations.variance(back, fore)
+
+    back, fore = framework.sight(station, paths.behind), framework.sight(station, paths.ahead)
+    north, leg = framework.north(station), legs_along(framework.legs, paths)
+    angle = turned(back, fore)
+    is_bearing = np.isnan(angle[0]) & ~paths.is_last
+    value, variance = _either(angle, _either(turned(north, fore), framework.given_bearing(station, paths.ahead)))
+
+    unbroken = paths.total(is_bearing.astype(int)) == 1
+    ring_angle = turned(back[last], fore[first])
+    rings = rings & paths.closed & unbroken & np.isfinite(ring_angle[0])
+    along_last = framework.given_bearing(station[last], paths.behind[last])
+    closing = _either(turned(back[last], north[last]), (np.where(is_bearing[last - 1], np.nan, -along_last[0]), along_last[1]))
+    value[last], variance[last] = _either((np.where(rings, ring_angle[0], np.nan), ring_angle[1]), closing)
+
+    oriented, closes = np.isfinite(value[first]), np.isfinite(value[last])
+    missing = (np.isnan(value) & ~paths.is_first | (leg < 0)) & ~paths.is_last
+    complete = (paths.total(missing.astype(int)) == 0) & (oriented | unbroken)
+    sketched = at(leg_bearings, leg[first]) + np.pi * (station[first] > paths.ahead[first])
+    value[first] = np.where(oriented, value[first], sketched)
+    variance[first[rings | ~oriented]] = variance[last[~closes]] = 0
+
+    bearing = running_sum(np.nan_to_num(np.where(is_bearing, value, value - np.pi)), is_bearing)
+    angular = np.where(closes, wrap(bearing[last] - np.where(rings, bearing[first], 0)), np.nan)
+    backward = closes & ~oriented & ~rings  # Only the closing sight orients these.
+    bearing -= np.where(backward, angular, 0)[path]
+    angular[backward] = np.nan
+
+    length = at(framework.legs.value, leg, 0)
+    reach = paths.before(length * np.exp(1j * bearing))
+    run = np.cumsum(is_bearing) - 1
+    run_ends = np.minimum(np.append(np.flatnonzero(is_bearing)[1:], len(run)), last[path[is_bearing]])
+    return Courses(
+        paths,
+        complete,
+        oriented | backward,
+        angular,
+        leg,
+        length,
+        at(framework.legs.variance, leg, 0),
+        bearing,
+        np.nan_to_num(variance),
+        is_bearing,
+        (run == run[last][path]) & np.isfinite(angular)[path],
+        reach[run_ends[run]] - reach - np.where(backward, reach[last], 0)[path],
+    )
