@@ -56,7 +56,9 @@ def _points(result: Adjustment) -> dict[str, dict[str, Any]]:
     a, b, bearing = result.ellipses
     numbers = np.column_stack([result.coordinates, result.sds, a, b, np.degrees(bearing)])[rows].tolist()
     points = {}
-    for name, adjusted, values in zip(result.job.points.name[rows], result.adjusted[rows].tolist(), numbers, strict=True):
+    for name, adjusted, values in zip(
+        result.job.points.name[rows], result.adjusted[rows].tolist(), numbers, strict=True
+    ):
         east, north, height, sd_east, sd_north, sd_height, major, minor, degrees = values
         point: dict[str, Any] = {"fixed": not any(adjusted)}
         if math.isfinite(east) or math.isfinite(north):

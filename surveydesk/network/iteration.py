@@ -87,7 +87,11 @@ class _Iteration:
             self.orientations = orientations + correction[equations.coordinate_count :] / 2**halvings
             self.computed, self.derivatives = equations.evaluate(self.coordinates)
             scaled = self.misclosures / solution.sd
-            if safe or halvings == _MOST_HALVINGS - 1 or scaled @ equations.correlations.weigh(scaled) <= 2 * before + 1:
+            if (
+                safe
+                or halvings == _MOST_HALVINGS - 1
+                or scaled @ equations.correlations.weigh(scaled) <= 2 * before + 1
+            ):
                 break
         return largest
 

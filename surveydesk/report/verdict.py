@@ -14,7 +14,9 @@ def verdict_of(result: Adjustment) -> list[Paragraph]:
         paragraphs.append(Paragraph(_suspects(result), "bad"))
     if result.undetermined:
         names = list_names(result.undetermined)
-        paragraphs.append(Paragraph(f"{count_of(len(result.undetermined), 'point')} not determined: {names}.", "warning"))
+        paragraphs.append(
+            Paragraph(f"{count_of(len(result.undetermined), 'point')} not determined: {names}.", "warning")
+        )
     unchecked = int((result.fit.used & (result.fit.test_weight >= 0) & ~result.fit.checked).sum())
     if unchecked and result.dof:
         text = f"No other observation checks {count_of(unchecked, 'observation')}: an error there would not show."
@@ -29,7 +31,9 @@ def _headline(result: Adjustment) -> Paragraph:
     if result.planned:
         return Paragraph("A prediction from planned sights: there are accuracies, but nothing to test yet.", "warning")
     if result.method == "classical":
-        return Paragraph("Computed by the classical method: judge it by the closures. It has no rigorous test.", "warning")
+        return Paragraph(
+            "Computed by the classical method: judge it by the closures. It has no rigorous test.", "warning"
+        )
     if test is None:
         return Paragraph("Nothing is checked: there is no redundant observation, so no error can show.", "warning")
     figures = f"σ₀ {test.sigma0:.2f}, limits {test.lower:.2f} to {test.upper:.2f}."

@@ -63,7 +63,11 @@ def _observation_rules(job: Job, observations: Observations) -> Iterator[_Rule]:
     yield "length", observations.length < 0, "A length cannot be negative."
     listed = {"", *(instrument.name for instrument in job.settings.instruments)}
     for name in set(observations.instrument.tolist()) - listed:
-        yield "instrument", observations.instrument == name, f"No instrument is called “{name}”. Add it in Job settings."
+        yield (
+            "instrument",
+            observations.instrument == name,
+            f"No instrument is called “{name}”. Add it in Job settings.",
+        )
 
 
 def find_faults(job: Job, name: TableName, rows: Ints | None = None) -> list[Fault]:

@@ -100,7 +100,9 @@ class Lines:
         oriented = (self.by_family.sizes[self.family] > 1) | (self.family == self.north_family)
         self.legs = np.flatnonzero(oriented & np.isfinite(self.length))
         ends = np.array([self.first[self.legs], self.second[self.legs]])
-        keys, corners = np.unique(self.family[self.legs].astype(np.int64) * self.point_count + ends, return_inverse=True)
+        keys, corners = np.unique(
+            self.family[self.legs].astype(np.int64) * self.point_count + ends, return_inverse=True
+        )
         self.leg_corners: Ints = corners.reshape(2, -1)
         self.leg_offsets: Array = self.length[self.legs] * np.exp(1j * self.bearing[self.legs])
         self.corner_point, self.corner_family = keys % self.point_count, keys // self.point_count
