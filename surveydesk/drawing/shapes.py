@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from surveydesk.arrays import Floats, Ints, Texts
-from surveydesk.drawing.places import Places
+from surveydesk.drawing.places import Bounds, Places
 
 
 class Ink(Enum):
@@ -137,6 +137,12 @@ class Plan:
     """A line that is always printed on the plan, such as "Not converged"."""
     note: str = ""
     """A quiet remark, such as how many points have no position."""
+    frame: Bounds | None = None
+    """The part that a report shows, if not the whole."""
+
+    @property
+    def point_count(self) -> int:
+        return sum(len(shape.places) for layer in self.layers for shape in layer.shapes if isinstance(shape, Markers))
 
     def prepared(self) -> "Plan":
         """Do the slow part of drawing now, in the worker, so that the window need not."""

@@ -34,7 +34,7 @@ def coordinate_table(result: "Adjustment") -> Table:
         if undetermined[row]:
             return "undetermined"
         known = [axis for axis in axes if math.isfinite(result.coordinates[row, axis])]
-        return _role_text({axis: Role(roles[row, axis]) for axis in known}, result.adjusted[row])
+        return role_text({axis: Role(roles[row, axis]) for axis in known}, result.adjusted[row])
 
     columns = [text_column("Point", points.name)]
     columns += [length_column(AXES[axis].title(), result.coordinates[:, axis], units) for axis in axes]
@@ -46,7 +46,7 @@ def coordinate_table(result: "Adjustment") -> Table:
     return Table(columns, flagged=undetermined, point_ids=points.id)
 
 
-def _role_text(roles: dict[int, Role], adjusted: Bools) -> str:
+def role_text(roles: dict[int, Role], adjusted: Bools) -> str:
     """One word, or one for each group of axes where they differ: "EN fixed, H new"."""
     groups: dict[str, str] = {}
     for axis, role in roles.items():
