@@ -83,12 +83,12 @@ def starts(problem: Problem, progress: Progress = quiet, previous: Floats | None
     if problem.planned or not (as_given.missing.any() or as_given.gross_misclosures):
         yield as_given
         if not problem.planned:
-            yield _computed(problem, 0, progress)
+            yield computed_start(problem, 0, progress)
         return
     found = [] if as_given.missing.any() else [as_given]
     for seed in range(_MOST_FORESTS):
         # A blunder on the spanning forest misplaces all that lies behind it; another forest may avoid it.
-        found.append(_computed(problem, seed, progress))
+        found.append(computed_start(problem, seed, progress))
         if not found[-1].gross_misclosures:
             break
     yield from sorted(found, key=lambda start: (start.missing.sum(), start.gross_misclosures))[:2]
@@ -103,7 +103,7 @@ def _as_complex(coordinates: Floats) -> Array:
     return coordinates[:, NORTH] + 1j * coordinates[:, EAST]
 
 
-def _computed(problem: Problem, seed: int, progress: Progress) -> Start:
+def computed_start(problem: Problem, seed: int, progress: Progress) -> Start:
     given = problem.job.points.coordinates
     coordinates = np.where(np.isnan(problem.control), np.where(problem.involved, np.nan, given), problem.control)
     has_heights = problem.involved[:, HEIGHT]
