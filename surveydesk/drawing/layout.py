@@ -7,19 +7,23 @@ import numpy as np
 
 from surveydesk.arrays import Floats, Ints
 from surveydesk.drawing import margins
+from surveydesk.drawing.grid import grid_marks
 from surveydesk.drawing.labels import LabelSpace
 from surveydesk.drawing.magnification import magnifications, magnified_groups, scale_bar
 from surveydesk.drawing.places import Bounds, joint_bounds
 from surveydesk.drawing.scene import (
+    FONT_SIZE,
     Mark,
     Outlines,
     Panel,
     Scene,
     Strokes,
+    Text,
     arrow_heads,
     arrows,
     error_outlines,
     symbol_marks,
+    text_width,
 )
 from surveydesk.drawing.shapes import ErrorFigures, Ink, Labels, Layer, Lines, Markers, Plan, Shape, Vectors
 from surveydesk.drawing.viewport import Viewport
@@ -44,6 +48,7 @@ class Appearance:
     factors: Mapping[str, float] = field(default_factory=dict)
     """Magnification title → how much larger than the automatic size."""
     legend: bool = True
+    grid: bool = True
 
     def shows(self, layer: Layer) -> bool:
         return self.layers.get(layer.key, layer.visible)
@@ -74,16 +79,16 @@ def lay_out(plan: Plan, appearance: Appearance, viewport: Viewport, highlights: 
             if isinstance(shape, kind):
                 ground.add(shape)
     fixed = margin_marks(plan, appearance, viewport, ground.thinned)
-    space = LabelSpace(viewport, _panels(fixed))
+    panels, grid = _panels(fixed), []
+    if appearance.grid and shapes and not plan.schematic:
+        top = max((panel.y + panel.height for panel in panels if 0 < panel.x < viewport.width / 2), default=0)
+        grid = grid_marks(viewport, appearance.units, top, max(panel.y for panel in panels))
+    names = [Panel(t.x, t.y - FONT_SIZE / 2, text_width(t.text), FONT_SIZE) for t in grid if isinstance(t, Text)]
+    space = LabelSpace(viewport, [*panels, *names], ground.marks)
     for centres in ground.symbol_centres:
         space.keep_clear(centres)
-    texts = [text for shape in shapes if isinstance(shape, Labels) for text in space.place(shape)]
-    return Scene(viewport.width, viewport.height, [*ground.marks, *texts], fixed)
-
-
-def lay_out_whole(plan: Plan, units: Units, width: float, height: float) -> Scene:
-    appearance = Appearance(units)
-    return lay_out(plan, appearance, fitted(plan, appearance, width, height))
+    texts = [text for shape in (*highlights, *shapes) if isinstance(shape, Labels) for text in space.place(shape)]
+    return Scene(viewport.width, viewport.height, [*grid, *ground.marks, *texts], fixed)
 
 
 def margin_marks(

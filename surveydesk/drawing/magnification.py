@@ -7,7 +7,7 @@ from typing import NamedTuple
 from surveydesk.drawing.shapes import ErrorFigures, Shape, Vectors
 from surveydesk.survey.units import Units
 
-_SMALLEST, _LARGEST = 9.0, 26.0
+_SMALLEST, _LARGEST = 11.0, 28.0
 """The limits, in pixels, for the length of a large ellipse or vector."""
 _LONGEST_BAR = 64.0
 
@@ -44,11 +44,17 @@ def magnifications(shapes: Iterable[Shape], ground_scale: float, factors: Mappin
 
 
 def scale_bar(title: str, pixels_a_metre: float, units: Units, shape: Shape | None = None) -> ScaleBar:
-    """The longest bar of 1, 2 or 5 units times a power of ten."""
+    """The longest bar of a round length."""
     metres = _LONGEST_BAR / pixels_a_metre
     size, symbol = units.metres, units.length_symbol
     if units.length == "m" and not 1 <= metres < 1000:
         size, symbol = (0.001, "mm") if metres < 1 else (1000.0, "km")
-    exponent = math.floor(math.log10(metres / size))
-    count = max((step for step in (2, 5) if step * 10.0**exponent <= metres / size), default=1) * 10.0**exponent
-    return ScaleBar(title, count * size * pixels_a_metre, f"{count:.{max(-exponent, 0)}f} {symbol}", shape)
+    count, decimals = round_down(metres / size)
+    return ScaleBar(title, count * size * pixels_a_metre, f"{count:.{decimals}f} {symbol}", shape)
+
+
+def round_down(value: float) -> tuple[float, int]:
+    """To 1, 2 or 5 times a power of ten. Also returns the decimals needed to write it."""
+    exponent = math.floor(math.log10(value))
+    digit = max((step for step in (2, 5) if step * 10.0**exponent <= value), default=1)
+    return digit * 10.0**exponent, max(-exponent, 0)

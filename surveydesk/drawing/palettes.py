@@ -9,7 +9,8 @@ Palette = Mapping[Ink, str]
 _SHADES = {
     Ink.BACKGROUND: ("#fdfdfb", "#1b1f24", "#ffffff"),
     Ink.TEXT: ("#22282f", "#dfe4ea", "#000000"),
-    Ink.FAINT: ("#939ca6", "#6f7a86", "#8c8c8c"),
+    Ink.FAINT: ("#858f9a", "#7c8793", "#808080"),
+    Ink.GRID: ("#e9ecee", "#282e35", "#dcdcdc"),
     Ink.CONTROL: ("#1c2a3a", "#f4f6f8", "#000000"),
     Ink.POINT: ("#2f4b6b", "#b4cbe6", "#23405f"),
     Ink.GOOD: ("#84b396", "#4c8264", "#7aa88b"),

@@ -7,7 +7,7 @@ import numpy as np
 
 from surveydesk.arrays import Ints
 from surveydesk.drawing.places import Bounds
-from surveydesk.drawing.shapes import Ink, Lines, Markers, Shape
+from surveydesk.drawing.shapes import Ink, Labels, Lines, Markers, Shape
 
 
 class Picked(NamedTuple):
@@ -15,6 +15,7 @@ class Picked(NamedTuple):
     observation_ids: Ints
 
 
+_MOST_NAMED = 24
 _NO_IDS = np.empty(0, np.int64)
 NOTHING = Picked(_NO_IDS, _NO_IDS)
 
@@ -75,6 +76,19 @@ def highlights(shapes: Sequence[Shape], selected: Picked) -> list[Shape]:
         Lines(ends[:, :2], ends[:, 2:], width=5, ink=Ink.SELECTION),
         Markers(centres, size=16, filled=True, ink=Ink.SELECTION),
     ]
+
+
+def selected_labels(shapes: Sequence[Shape], marks: Sequence[Shape]) -> list[Shape]:
+    """The labels at a few `highlights`, so that these are placed before all others."""
+    spots = np.concatenate([mark.places.columns.T[: _MOST_NAMED + 1].reshape(-1, 2) for mark in marks])
+    if not 0 < len(spots) <= _MOST_NAMED:
+        return []
+    named: list[Shape] = []
+    for shape in shapes:
+        if isinstance(shape, Labels):
+            rows = np.isin(shape.positions[:, 0], spots[:, 0]) & np.isin(shape.positions[:, 1], spots[:, 1])
+            named.append(Labels(shape.positions[rows], shape.texts[rows], ink=shape.ink))
+    return named
 
 
 def _observations_on(lines: Lines, rows: Ints) -> Ints:

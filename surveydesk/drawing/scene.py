@@ -30,6 +30,10 @@ class Outlines:
     fill: Ink | None = None
     width: float = 1.2
 
+    @property
+    def segments(self) -> Floats:
+        return np.stack([self.corners, np.roll(self.corners, -1, axis=1)], axis=2).reshape(-1, 2, 2)
+
 
 @dataclass(frozen=True)
 class Text:
@@ -39,6 +43,8 @@ class Text:
     text: str
     ink: Ink = Ink.TEXT
     bold: bool = False
+    backed: bool = False
+    """Lines are blanked out behind it."""
 
     @property
     def baseline(self) -> float:

@@ -16,6 +16,7 @@ class Ink(Enum):
 
     TEXT = auto()
     FAINT = auto()
+    GRID = auto()
     CONTROL = auto()
     POINT = auto()
     GOOD = auto()

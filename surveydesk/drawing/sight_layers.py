@@ -86,8 +86,8 @@ def _tested_lines(result: "Adjustment", sights: Sightlines, positions: Floats) -
     suspect_points = sights.pairs[suspect & (sights.pairs[:, 0] == sights.pairs[:, 1]), 0]
     return [
         sights.drawn(positions, ordinary, Ink.GOOD, f"|w| ≤ {min(LARGE_TEST_VALUE, limit):.2g}"),
-        sights.drawn(positions, large, Ink.WARNING, f"|w| ≤ {limit:.1f}", 1.8),
-        sights.drawn(positions, suspect, Ink.BAD, "suspect", 3.0),
+        sights.drawn(positions, large, Ink.WARNING, f"|w| {LARGE_TEST_VALUE:g} to {limit:.1f}", 1.8),
+        sights.drawn(positions, suspect, Ink.BAD, f"suspect: |w| > {limit:.1f}", 3.0),
         Markers(positions[suspect_points], "diamond", size=18, ink=Ink.BAD, legend="suspect coordinate"),
     ]
 

@@ -32,9 +32,10 @@ def scene_svg(scene: Scene) -> str:
 
 def _element(mark: Mark) -> str:
     if isinstance(mark, Text):
-        weight = ' font-weight="bold"' if mark.bold else ""
+        style = ' font-weight="bold"' if mark.bold else ""
+        style += f' stroke="{PAPER[Ink.BACKGROUND]}" stroke-width="3" paint-order="stroke"' if mark.backed else ""
         place = f'x="{mark.x:.1f}" y="{mark.baseline:.1f}"'
-        return f'<text {place} fill="{PAPER[mark.ink]}"{weight}>{markup_text(mark.text)}</text>'
+        return f'<text {place} fill="{PAPER[mark.ink]}"{style}>{markup_text(mark.text)}</text>'
     if isinstance(mark, Strokes):
         dashes = f' stroke-dasharray="{DASHES[0]:g} {DASHES[1]:g}"' if mark.dashed else ""
         return f'<path {_pen(mark)} fill="none"{dashes} d="{_path(mark.segments, "")}"/>'

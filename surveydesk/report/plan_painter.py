@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from typing import cast
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QPainter, QPainterPath, QPen, QPolygonF
+from PySide6.QtCore import QBuffer, QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QImage, QImageWriter, QPainter, QPainterPath, QPen, QPolygonF
 from shiboken6 import Shiboken
 
 from surveydesk.arrays import Floats
@@ -30,6 +30,10 @@ def paint_marks(painter: QPainter, marks: Iterable[Mark], palette: Palette, font
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         if isinstance(mark, Text):
             painter.setFont(fonts[mark.bold])
+            if mark.backed:
+                width = QFontMetricsF(fonts[mark.bold]).horizontalAdvance(mark.text)
+                patch = QRectF(mark.x - 1, mark.y - FONT_SIZE / 2, width + 2, FONT_SIZE)
+                painter.fillRect(patch, QColor(palette[Ink.BACKGROUND]))
             painter.setPen(QColor(palette[mark.ink]))
             painter.drawText(QPointF(mark.x, mark.baseline), mark.text)
         elif isinstance(mark, Strokes):
@@ -94,9 +98,16 @@ def _paint_outlines(painter: QPainter, outlines: Outlines, palette: Palette, pap
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
         for x, y in corners[:, 0].tolist():
             painter.fillPath(symbol.translated(x, y), fill)
-    segments = np.stack([corners, np.roll(corners, -1, axis=1)], axis=2).reshape(-1, 2, 2)
-    _paint_strokes(painter, Strokes(segments, outlines.ink, outlines.width), palette, paper)
+    _paint_strokes(painter, Strokes(outlines.segments, outlines.ink, outlines.width), palette, paper)
 
 
 def _polygon(corners: Floats) -> QPolygonF:
     return QPolygonF([QPointF(x, y) for x, y in corners.tolist()])
+
+
+def png_bytes(image: QImage) -> bytes:
+    buffer = QBuffer()
+    writer = QImageWriter(buffer, b"png")
+    writer.setCompression(20)
+    writer.write(image)
+    return bytes(buffer.data().data())

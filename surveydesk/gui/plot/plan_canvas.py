@@ -2,7 +2,7 @@
 
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QObject, QPoint, QRect, QRectF, Qt, QTimer, Signal
-from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter
+from PySide6.QtGui import QHelpEvent, QKeyEvent, QMouseEvent, QPainter
 from PySide6.QtWidgets import QApplication, QGraphicsWidget, QRubberBand, QStyleOptionGraphicsItem, QWidget
 
 from surveydesk.drawing.viewport import Viewport
@@ -10,6 +10,16 @@ from surveydesk.gui.plot.plan_picture import Content, PlanPicture
 
 _SETTLE_MILLISECONDS = 120
 _EXTENDING = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier
+_KEY_MOVES: dict[int, tuple[float, float, float]] = {
+    Qt.Key.Key_Left: (-0.15, 0, 1),
+    Qt.Key.Key_Right: (0.15, 0, 1),
+    Qt.Key.Key_Up: (0, 0.15, 1),
+    Qt.Key.Key_Down: (0, -0.15, 1),
+    Qt.Key.Key_Plus: (0, 0, 1.5),
+    Qt.Key.Key_Equal: (0, 0, 1.5),
+    Qt.Key.Key_Minus: (0, 0, 1 / 1.5),
+}
+"""To the right and up, as shares of the picture, and the zoom."""
 
 
 class PlanCanvas(QGraphicsWidget):
@@ -20,6 +30,7 @@ class PlanCanvas(QGraphicsWidget):
     hovered = Signal(QPoint)
     rested = Signal(QPoint)
     moved_by_user = Signal()
+    fit_wanted = Signal()
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__()
@@ -40,6 +51,7 @@ class PlanCanvas(QGraphicsWidget):
         self._box.sigResized.connect(self._follow_size)
         self._box.sigRangeChangedManually.connect(self._begin_move)
         self.widget.viewport().installEventFilter(self)
+        self.widget.installEventFilter(self)
 
     @property
     def viewport(self) -> Viewport:
@@ -69,10 +81,25 @@ class PlanCanvas(QGraphicsWidget):
         picture.paint(painter, viewport)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if watched is self.widget:
+            return isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and self._handle_key(event)
         if isinstance(event, QHelpEvent):
             self.rested.emit(event.pos())
             return True
         return self._handle_mouse(event) if isinstance(event, QMouseEvent) else False
+
+    def _handle_key(self, event: QKeyEvent) -> bool:
+        if event.key() == Qt.Key.Key_Home:
+            self.fit_wanted.emit()
+            return True
+        if (move := _KEY_MOVES.get(event.key())) is None:
+            return False
+        right, up, zoom = move
+        now = self.viewport
+        east, north = now.to_ground(now.width * (0.5 + right), now.height * (0.5 - up))
+        self.look_at(Viewport(east, north, now.scale * zoom, now.width, now.height))
+        self._begin_move()
+        return True
 
     def _handle_mouse(self, event: QMouseEvent) -> bool:
         """Returns whether the event is kept from the view box."""

@@ -1,5 +1,6 @@
 """The strip of tools above the plan."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -50,15 +51,16 @@ class PlanTools(QWidget):
     def _fill_layer_menu(self) -> None:
         self.layer_menu.clear()
         for layer in self.plan.layers:
-            action = self.layer_menu.addAction(layer.title.replace("&", "&&"))
-            action.setCheckable(True)
-            action.setChecked(self.appearance.shows(layer))
-            action.toggled.connect(partial(self._show_layer, layer.key))
+            self._add_switch(layer.title, self.appearance.shows(layer), partial(self._show_layer, layer.key))
         self.layer_menu.addSeparator()
-        legend = self.layer_menu.addAction("Legend")
-        legend.setCheckable(True)
-        legend.setChecked(self.appearance.legend)
-        legend.toggled.connect(lambda shown: self._choose(replace(self.appearance, legend=shown)))
+        self._add_switch("Grid", self.appearance.grid, lambda on: self._choose(replace(self.appearance, grid=on)))
+        self._add_switch("Legend", self.appearance.legend, lambda on: self._choose(replace(self.appearance, legend=on)))
+
+    def _add_switch(self, title: str, on: bool, switched: Callable[[bool], None]) -> None:
+        action = self.layer_menu.addAction(title.replace("&", "&&"))
+        action.setCheckable(True)
+        action.setChecked(on)
+        action.toggled.connect(switched)
 
     def _fill_magnification_menu(self) -> None:
         menu = self.magnification_menu

@@ -6,14 +6,14 @@ from html import escape
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtCore import QBuffer, QPoint, QRect, Signal
-from PySide6.QtGui import QImageWriter, QPainter, QResizeEvent, QShowEvent
+from PySide6.QtCore import QPoint, QRect, Signal
+from PySide6.QtGui import QPainter, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QToolTip, QVBoxLayout, QWidget
 
 from surveydesk.arrays import Ints
 from surveydesk.drawing.layout import fitted, lay_out, plan_bounds
 from surveydesk.drawing.palettes import DARK, LIGHT, PAPER
-from surveydesk.drawing.picking import NOTHING, Picked, highlights, pick_at, pick_within
+from surveydesk.drawing.picking import NOTHING, Picked, highlights, pick_at, pick_within, selected_labels
 from surveydesk.drawing.places import Bounds, joint_bounds
 from surveydesk.drawing.shapes import Markers, Plan, Shape
 from surveydesk.drawing.svg import scene_svg
@@ -22,6 +22,7 @@ from surveydesk.files import replacing
 from surveydesk.gui.plot.plan_canvas import PlanCanvas
 from surveydesk.gui.plot.plan_picture import Content, PlanPicture
 from surveydesk.gui.plot.plan_tools import PlanTools
+from surveydesk.report.plan_painter import png_bytes
 from surveydesk.survey.units import Units
 
 _REACH = 7
@@ -54,6 +55,7 @@ class PlanView(QWidget):
         self.tools.fit_button.clicked.connect(self.zoom_to_fit)
         self.tools.selection_button.clicked.connect(self.zoom_to_selection)
         self.tools.changed.connect(self._apply_appearance)
+        self.canvas.fit_wanted.connect(self.zoom_to_fit)
         self.canvas.clicked.connect(self._pick_at)
         self.canvas.banded.connect(self._pick_within)
         self.canvas.hovered.connect(self._report_cursor)
@@ -119,13 +121,10 @@ class PlanView(QWidget):
             data = scene_svg(lay_out(content.plan, content.appearance, viewport)).encode()
         elif path.suffix.lower() == ".png":
             picture = PlanPicture(content, viewport, self.font(), max(_IMAGE_WIDTH / viewport.width, 1))
-            image, buffer = picture.image.copy(), QBuffer()
+            image = picture.image.copy()
             with QPainter(image) as painter:
                 picture.paint(painter, viewport)
-            writer = QImageWriter(buffer, b"png")
-            writer.setCompression(20)
-            writer.write(image)
-            data = bytes(buffer.data().data())
+            data = png_bytes(image)
         else:
             raise InputError("A plan is saved as PNG or SVG. End the name with .png or .svg.", path)
         with replacing(path) as scratch:
@@ -151,11 +150,14 @@ class PlanView(QWidget):
 
     def _highlight(self) -> None:
         shapes = [shape for layer in self.plan.layers for shape in layer.shapes]
-        self.canvas.show_content(replace(self.canvas.content, highlights=highlights(shapes, self._selected)))
+        marks = highlights(shapes, self._selected)
+        marks += selected_labels(self._shapes(), marks)
+        self.canvas.show_content(replace(self.canvas.content, highlights=marks))
         self.tools.selection_button.setEnabled(self._selection_bounds() is not None)
 
     def _apply_appearance(self) -> None:
         self.canvas.show_content(replace(self.canvas.content, appearance=self.tools.appearance))
+        self._highlight()
 
     def _stop_fitting(self) -> None:
         self._fitting = False

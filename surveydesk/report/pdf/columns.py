@@ -41,8 +41,9 @@ class SetColumn:
             chunks.append("\n".join(cells))
             widths[start : start + _CHUNK] = list(map(ruler.ems, chunks[-1].translate(ALIKE_DIGITS).split("\n")))
         head = max(ruler.ems(word, True) for word in [*one_line(column.title).split(), f"[{column.unit}]"])
-        widest = max(float(widths.max(initial=0)), head, min(ruler.ems(one_line(column.title), True), 5.0))
-        return cls(column, chunks, widths, widest, min(widest, _WIDEST_NUMBER if column.numeric else _SHORT_TEXT))
+        needed = max(float(widths.max(initial=0)), head)
+        least = min(needed, _WIDEST_NUMBER if column.numeric else _SHORT_TEXT)
+        return cls(column, chunks, widths, max(needed, ruler.ems(one_line(column.title), True)), least)
 
     def cells(self, start: int, end: int) -> list[str]:
         first = start // _CHUNK

@@ -1,12 +1,18 @@
 """The user's logo as an image."""
 
-from PySide6.QtCore import QBuffer, QByteArray, Qt
-from PySide6.QtGui import QImage, QImageReader, QImageWriter, QPainter
+from pathlib import Path
 
+from PySide6.QtCore import QBuffer, QByteArray, Qt
+from PySide6.QtGui import QImage, QImageReader, QPainter
+
+from surveydesk.errors import InputError
+from surveydesk.formats.text import read_bytes
 from surveydesk.report.front_matter import logo_type
+from surveydesk.report.plan_painter import png_bytes
 
 _WIDEST, _TALLEST = 1200, 600
 """In pixels: more than a printer can show in the logo's place."""
+_KEPT_BYTES = 300_000
 
 
 def logo_image(content: bytes) -> QImage | None:
@@ -30,9 +36,9 @@ def logo_image(content: bytes) -> QImage | None:
     return flat
 
 
-def png_bytes(image: QImage) -> bytes:
-    buffer = QBuffer()
-    writer = QImageWriter(buffer, b"png")
-    writer.setCompression(20)
-    writer.write(image)
-    return bytes(buffer.data().data())
+def read_logo(path: Path) -> bytes:
+    """A small file is kept as it is. A large one is scaled down, since every copy of the job carries it."""
+    content = read_bytes(path)
+    if (image := logo_image(content)) is None:
+        raise InputError("It is not a PNG or JPEG picture that can be read. Save the logo as one of those.", path)
+    return content if len(content) <= _KEPT_BYTES else png_bytes(image)

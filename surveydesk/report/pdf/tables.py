@@ -16,7 +16,7 @@ from surveydesk.report.pdf.pen import Pen
 CAPTION = Style(8.5, True)
 _KEPT_WHOLE = 12
 """A table of so few lines is not parted."""
-_WIDEST_GAP = 6.0
+_WIDEST_GAP = 9.0
 _SLACK = 1e-6
 
 

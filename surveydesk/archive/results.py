@@ -1,0 +1,35 @@
+"""The results that an archive holds, made in the same way for writing it and for verifying it."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from surveydesk.archive import contents
+from surveydesk.formats.result_export import write_coordinates, write_observations
+from surveydesk.formats.result_json import adjustment_json
+from surveydesk.formats.transformation_export import write_transformed
+from surveydesk.formats.transformation_json import transformation_json
+from surveydesk.network.result import Adjustment
+from surveydesk.progress import Progress
+from surveydesk.survey.units import Units
+from surveydesk.transform.result import Transformation
+
+
+class Results(NamedTuple):
+    """By their names in the archive. Each is made only when it is called, since all at once would be large."""
+
+    json: dict[str, Callable[[], dict[str, Any]]]
+    csv: dict[str, Callable[[Path, Progress], None]]
+
+
+def results_of(adjustment: Adjustment | None, transformation: Transformation | None, units: Units) -> Results:
+    results = Results({}, {})
+    if adjustment:
+        results.json[contents.ADJUSTMENT] = partial(adjustment_json, adjustment)
+        results.csv[contents.COORDINATES] = partial(write_coordinates, adjustment)
+        results.csv[contents.OBSERVATIONS] = partial(write_observations, adjustment)
+    if transformation:
+        results.json[contents.TRANSFORMATION] = partial(transformation_json, transformation)
+        results.csv[contents.TRANSFORMED] = partial(write_transformed, transformation, units)
+    return results
