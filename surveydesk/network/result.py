@@ -1,5 +1,6 @@
 """The one immutable result that feeds the window, the JSON and every report."""
 
+import copy
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -127,6 +128,17 @@ class Adjustment:
     """A prediction from intended sights: it has accuracies, but no residuals."""
     solution: "Solution | None" = None
     """The general adjustment's factorized equations, for the covariance between any points."""
+
+    def presented_as(self, job: Job) -> "Adjustment":
+        """This result with the units, title and other such parts of a job that `adjusts_like` its own."""
+        parts = ("settings", "traverses", "transformation", "checks", "sources")
+        if all(getattr(job, name) is getattr(self.job, name) for name in parts):
+            return self
+        # Shallow copies keep what has been computed and cached, and none of that depends on these parts.
+        result, own_job = copy.copy(self), copy.copy(self.job)
+        vars(own_job).update({name: getattr(job, name) for name in parts})
+        vars(result).update(job=own_job)
+        return result
 
     @cached_property
     def sum_pvv(self) -> float:

@@ -7,14 +7,17 @@ from functools import cached_property
 import numpy as np
 
 from surveydesk.arrays import Array, Bools, Floats
-from surveydesk.errors import list_names
+from surveydesk.errors import SurveyDeskError, list_names
 from surveydesk.network.equations import Equations
 from surveydesk.network.locating.heights import carry_heights, place_by_spheres
 from surveydesk.network.locating.lines import Lines
 from surveydesk.network.locating.plane import locate_in_plane
-from surveydesk.network.problem import Problem
+from surveydesk.network.problem import Problem, prepare
+from surveydesk.network.result import Adjustment
 from surveydesk.network.underobserved import what_holds
 from surveydesk.progress import Progress, quiet
+from surveydesk.survey.faults import find_faults
+from surveydesk.survey.job import Job
 from surveydesk.survey.kinds import Kind
 from surveydesk.survey.points import EAST, HEIGHT, NORTH
 
@@ -97,6 +100,29 @@ def starts(problem: Problem, progress: Progress = quiet, previous: Floats | None
 def start_coordinates(problem: Problem, progress: Progress = quiet) -> Floats:
     """The best start values, (points, 3), NaN where there are none."""
     return next(starts(problem, progress)).coordinates
+
+
+def rough_coordinates(job: Job, progress: Progress = quiet, earlier: Adjustment | None = None) -> Floats:
+    """Positions good enough to draw a job that is not adjusted, and may be half typed.
+
+    They have a row for each point of `job.with_listed_points()`.
+    """
+    job = job.with_listed_points()
+    coordinates = job.points.coordinates
+    if earlier:
+        rows = earlier.job.points.find(job.points.name)
+        coordinates = np.where(np.isnan(coordinates) & (rows[:, None] >= 0), earlier.coordinates[rows], coordinates)
+    for name in ("points", "observations"):
+        if wrong := [fault.row for fault in find_faults(job, name)]:
+            job = job.with_table(job.table(name).edited(wrong, enabled=False))
+    try:
+        problem = prepare(job)
+        if (problem.involved & np.isnan(coordinates)).any():
+            coordinates = np.where(np.isnan(coordinates), start_coordinates(problem, progress), coordinates)
+            coordinates[list(problem.reference_marks)] = np.nan
+    except SurveyDeskError:
+        pass  # The adjustment will say what is wrong.
+    return coordinates
 
 
 def _as_complex(coordinates: Floats) -> Array:

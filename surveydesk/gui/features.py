@@ -1,0 +1,32 @@
+"""Every controller of the window. Each adds its own tabs and commands to the workbench."""
+
+from collections.abc import Callable
+
+from surveydesk.gui.controllers.adjusting import AdjustController
+from surveydesk.gui.controllers.appearance import AppearanceController
+from surveydesk.gui.controllers.documents import DocumentController
+from surveydesk.gui.controllers.editors import EditorsController
+from surveydesk.gui.controllers.importing import ImportController
+from surveydesk.gui.controllers.plan import PlanController
+from surveydesk.gui.controllers.problems import ProblemsController
+from surveydesk.gui.controllers.results import ResultsController
+from surveydesk.gui.controllers.status import StatusController
+from surveydesk.gui.workbench import Workbench
+
+CONTROLLERS: tuple[Callable[[Workbench], object], ...] = (
+    StatusController,
+    DocumentController,
+    EditorsController,
+    AdjustController,
+    PlanController,
+    ResultsController,
+    ProblemsController,
+    ImportController,
+    # It lists the tabs that the others made, so it comes last.
+    AppearanceController,
+)
+
+
+def install_features(bench: Workbench) -> None:
+    for controller in CONTROLLERS:
+        bench.controllers.append(controller(bench))
