@@ -1,6 +1,7 @@
 """The first two steps of the classical method: nodal bearings, then east and north."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -15,12 +16,22 @@ HELD_WEIGHT = 1e8
 class Provisional:
     """Bearings after equal angle corrections, and positions by the compass rule."""
 
+    framework: Framework
     bearing: Floats
     """Of each leg, from its first point to its second."""
     position: Array
     """NaN for a point that no leg reaches."""
     placed: Bools
     """Which positions follow from the control. The others are only fit for a sketch."""
+
+    @cached_property
+    def directions(self) -> Floats:
+        """The bearing of each of the framework's directions."""
+        framework, sights = self.framework, self.framework.sights
+        on_leg = at(framework.traversed, framework.leg_of_sight, False)
+        bearings = at(self.bearing, framework.leg_of_sight) + np.pi * (sights.first > sights.second)
+        given = framework.given_bearing(sights.first, sights.second)[0]
+        return directions_from(framework, np.where(on_leg, bearings, given))
 
 
 def provisional_of(framework: Framework) -> Provisional:
@@ -40,7 +51,7 @@ def provisional_of(framework: Framework) -> Provisional:
     position = graph.fitted(steps, 1 / length, anchors)
     bearing = np.angle(position[legs.second] - position[legs.first])
     bearing[traversed] = np.angle(steps)
-    return Provisional(bearing % (2 * np.pi), position, placed)
+    return Provisional(framework, bearing % (2 * np.pi), position, placed)
 
 
 def _balanced_bearings(framework: Framework) -> tuple[Floats, Ints]:
@@ -115,9 +126,20 @@ def _turned_onto(known: Array, graph: Graph, steps: Array, frame: Ints) -> tuple
         oriented = oriented | ready
 
 
-def sight_bearings(framework: Framework, known: Floats) -> Floats:
-    """The bearing of every direction, from those that are known for some sights, by the angles at each station."""
+def directions_at(framework: Framework, position: Array) -> Floats:
+    """The bearing of every direction, once the stations stand at these positions."""
+    return directions_from(framework, np.angle(position[framework.sights.second] - position[framework.sights.first]))
+
+
+def directions_from(framework: Framework, known: Floats) -> Floats:
+    """The bearing of every direction, from those that are known for some, by the angles at each station."""
     edges = framework.stations.edges
     held = np.full(edges.count, np.nan)
     held[: len(known)], held[framework.north(np.arange(framework.count))] = known, 0
-    return edges.fitted(edges.value, 1 / edges.variance, held, angular=True) % (2 * np.pi)
+    directions = edges.fitted(edges.value, 1 / edges.variance, held, angular=True)
+    sights = framework.azimuth_sights[0]
+    unturned = sights[np.isnan(directions[sights])]
+    directions[unturned] = framework.given_bearing(framework.sights.first[unturned], framework.sights.second[unturned])[
+        0
+    ]
+    return directions % (2 * np.pi)

@@ -34,6 +34,13 @@ class Diagnosis:
     suspects: tuple[Suspect, ...]
     """The most likely first, then those that fit about as well."""
     explains_all: bool
+    remainder: float
+    """The χ² that is left once the first is corrected."""
+
+    @property
+    def doubt(self) -> tuple[bool, int, float]:
+        """Sorts the clearest diagnosis first."""
+        return not self.explains_all, len(self.suspects), self.remainder
 
     def sentence(self, units: Units) -> str:
         best, *others = self.suspects
@@ -57,7 +64,7 @@ class Trials(NamedTuple):
 
 def diagnose(closures: Closures) -> dict[int, Diagnosis]:
     """For each failed closure that can point at anything: one check alone fits every error equally."""
-    failed = np.flatnonzero(closures.failed & (closures.dof > 1)).tolist()
+    failed = np.flatnonzero(closures.failed & (closures.dof > 1) & ~closures.courses.on_nodes).tolist()
     if not failed:
         return {}
     courses, paths, count = closures.courses, closures.courses.paths, closures.framework.count
@@ -82,7 +89,7 @@ def diagnose(closures: Closures) -> dict[int, Diagnosis]:
         )
         # After a gross error the weights belong to a bent traverse, so a small share may remain.
         allowed = max(closures.critical[path], 0.001 * closures.test_value[path])
-        diagnoses[path] = Diagnosis(suspects, bool(own[order[0]] <= allowed))
+        diagnoses[path] = Diagnosis(suspects, bool(own[order[0]] <= allowed), float(own[order[0]]))
     return diagnoses
 
 
@@ -113,7 +120,8 @@ def _wrong_angles(closures: Closures) -> Trials:
 def _with_other_closures(closures: Closures, trials: Trials, keys: Ints) -> Floats:
     """Add the χ² by which the error would contradict the sharpest closure that holds the same value and passed."""
     distinct, value = np.unique(keys, return_inverse=True)
-    weight = np.where((closures.failed | (closures.dof == 0))[closures.courses.paths.path], 0, trials.weight)
+    passed = ~closures.failed & (closures.dof > 0) & ~closures.courses.on_nodes
+    weight = np.where(passed[closures.courses.paths.path], trials.weight, 0)
     witness = best_of(value, weight, len(distinct))[value]
     excess: Floats = np.maximum(np.abs(trials.error) - np.abs(trials.error[witness]), 0)
     return trials.remainder + excess**2 * weight[witness]

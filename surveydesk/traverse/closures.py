@@ -45,9 +45,9 @@ class Closures:
     @cached_property
     def _join(self) -> Array:
         """From the first station to the last, as known."""
-        paths, known = self.courses.paths, self.framework.known
-        join = np.where(paths.closed, 0, known[paths.station[paths.last]] - known[paths.station[paths.first]])
-        return np.where(self.courses.complete, join, np.nan)
+        courses = self.courses
+        join = np.where(courses.paths.closed, 0, courses.ends[:, 1] - courses.ends[:, 0])
+        return np.where(courses.complete, join, np.nan)
 
     @cached_property
     def _swings_freely(self) -> Bools:

@@ -6,9 +6,10 @@ import numpy as np
 
 from surveydesk.arrays import Array, Bools, Floats, Ints
 from surveydesk.survey.angles import wrap
+from surveydesk.traverse.bearings import Provisional
 from surveydesk.traverse.detection import legs_along
 from surveydesk.traverse.differences import at
-from surveydesk.traverse.framework import Framework, is_measured
+from surveydesk.traverse.framework import is_measured
 from surveydesk.traverse.paths import Paths, running_sum
 
 
@@ -20,6 +21,13 @@ def angle_rows(turning: Array, arm: Array) -> Floats:
 def leg_rows(bearing: Floats) -> Floats:
     """How they follow the length of a leg: (0, sin t, cos t)."""
     return np.column_stack([np.zeros(len(bearing)), np.sin(bearing), np.cos(bearing)])
+
+
+def transfer(line: Array) -> Floats:
+    """How bearing, east and north at the far end of each line follow those at its near end."""
+    matrices = np.tile(np.eye(3), (len(line), 1, 1))
+    matrices[:, :, 0] = angle_rows(np.ones(len(line)), line)
+    return matrices
 
 
 def spread_of(rows: Floats, variances: Floats) -> Floats:
@@ -38,6 +46,10 @@ class Courses:
     """Of each path: whether its bearings count from north."""
     angular: Floats
     """Of each path: the computed closing bearing minus the known one, or NaN."""
+    ends: Array
+    """Of each path: the known positions of its first and last station, or NaN."""
+    on_nodes: Bools
+    """Of each path: whether it starts or closes on the provisional values of a node, and so is no check of its own."""
     leg: Ints
     length: Floats
     length_variance: Floats
@@ -71,9 +83,16 @@ def _either(first: tuple[Floats, Floats], second: tuple[Floats, Floats]) -> tupl
     return np.where(exists, first[0], second[0]), np.where(exists, first[1], second[1])
 
 
-def courses_of(framework: Framework, paths: Paths, rings: Bools, leg_bearings: Floats) -> Courses:
-    """`rings` close on their own first leg where they can. `leg_bearings` serve where nothing orients a path."""
-    station, first, last, path = paths.station, paths.first, paths.last, paths.path
+def _from_nodal_line(provisional: Provisional, sights: Ints, at_node: Bools) -> tuple[Floats, Floats]:
+    """The bearing of each sight by its angle from the nodal line, with that angle's variance."""
+    stations, line = provisional.framework.stations, at(provisional.framework.reference, sights, -1)
+    bearing = at(provisional.directions, line) + stations.angle(line, sights)
+    return np.where(at_node, bearing, np.nan), stations.variance(line, sights)
+
+
+def courses_of(provisional: Provisional, paths: Paths, rings: Bools, at_node: Bools) -> Courses:
+    """`rings` close on their own first leg where they can. An end that is `at_node` (paths, 2) counts as known."""
+    framework, station, first, last, path = provisional.framework, paths.station, paths.first, paths.last, paths.path
 
     def turned(back: Ints, fore: Ints) -> tuple[Floats, Floats]:
         return framework.stations.angle(back, fore), framework.stations.variance(back, fore)
@@ -83,18 +102,24 @@ def courses_of(framework: Framework, paths: Paths, rings: Bools, leg_bearings: F
     angle = turned(back, fore)
     is_bearing = np.isnan(angle[0]) & ~paths.is_last
     value, variance = _either(angle, _either(turned(north, fore), framework.given_bearing(station, paths.ahead)))
+    start = _from_nodal_line(provisional, fore[first], at_node[:, 0])
+    value[first], variance[first] = _either((value[first], variance[first]), start)
 
     unbroken = paths.total(is_bearing.astype(int)) == 1
     ring_angle = turned(back[last], fore[first])
     rings = rings & paths.closed & unbroken & np.isfinite(ring_angle[0])
     along_last = framework.given_bearing(station[last], paths.behind[last])
-    closing = _either(turned(back[last], north[last]), (np.where(is_bearing[last - 1], np.nan, -along_last[0]), along_last[1]))
+    closing = _either(
+        turned(back[last], north[last]), (np.where(is_bearing[last - 1], np.nan, -along_last[0]), along_last[1])
+    )
+    arrival = _from_nodal_line(provisional, back[last], at_node[:, 1])
+    closing = _either(closing, (-arrival[0], arrival[1]))
     value[last], variance[last] = _either((np.where(rings, ring_angle[0], np.nan), ring_angle[1]), closing)
 
     oriented, closes = np.isfinite(value[first]), np.isfinite(value[last])
     missing = (np.isnan(value) & ~paths.is_first | (leg < 0)) & ~paths.is_last
     complete = (paths.total(missing.astype(int)) == 0) & (oriented | unbroken)
-    sketched = at(leg_bearings, leg[first]) + np.pi * (station[first] > paths.ahead[first])
+    sketched = at(provisional.bearing, leg[first]) + np.pi * (station[first] > paths.ahead[first])
     value[first] = np.where(oriented, value[first], sketched)
     variance[first[rings | ~oriented]] = variance[last[~closes]] = 0
 
@@ -108,11 +133,14 @@ def courses_of(framework: Framework, paths: Paths, rings: Bools, leg_bearings: F
     reach = paths.before(length * np.exp(1j * bearing))
     run = np.cumsum(is_bearing) - 1
     run_ends = np.minimum(np.append(np.flatnonzero(is_bearing)[1:], len(run)), last[path[is_bearing]])
+    ends = station[np.column_stack([first, last])]
     return Courses(
         paths,
         complete,
         oriented | backward,
         angular,
+        np.where(at_node, provisional.position[ends], framework.known[ends]),
+        at_node.any(axis=1),
         leg,
         length,
         at(framework.legs.variance, leg, 0),

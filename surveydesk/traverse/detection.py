@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -33,15 +34,28 @@ def legs_along(legs: Means, paths: Paths) -> Ints:
 @dataclass(frozen=True, eq=False)
 class Layout:
     framework: Framework
+    mesh: bool = False
+    """No traverses are looked for in a mesh."""
 
     @cached_property
     def _main(self) -> Bools:
-        return self.framework.traversed & (self.framework.tips < 0)
+        return self.framework.traversed & (self.framework.tips < 0) & (not self.mesh)
+
+    @cached_property
+    def on_main_line(self) -> Bools:
+        """The points on traverses that close."""
+        return self.framework.legs.take(self._main).degrees() > 0
+
+    @cached_property
+    def _breaks(self) -> Bools:
+        """The points that no bearing can be carried through, such as one that two stations took a check shot to."""
+        framework, legs = self.framework, self.framework.legs
+        return framework.lacks_angle(self._main & (framework.azimuths.find(legs.first, legs.second) < 0))
 
     @cached_property
     def chains(self) -> list[Path]:
         """The traverses between control points and nodal points."""
-        return chains_of(self.framework.legs.take(self._main), self.framework.control)
+        return chains_of(self.framework.legs.take(self._main), self.framework.control | self._breaks)
 
     @cached_property
     def nodes(self) -> Ints:
@@ -51,7 +65,7 @@ class Layout:
     def spurs(self) -> list[Path]:
         """The open traverses, each running outward. Sideshots are left off."""
         framework, legs = self.framework, self.framework.legs
-        hanging = np.flatnonzero(framework.tips >= 0)
+        hanging = np.flatnonzero((framework.tips >= 0) & (not self.mesh))
         tips = framework.tips[hanging]
         stems = legs.first[hanging] + legs.second[hanging] - tips
         parent = np.full(framework.count, -1)
@@ -67,7 +81,15 @@ class Layout:
     @cached_property
     def junctions(self) -> Junctions:
         paths, legs = Paths.of(self.chains), self.framework.legs
-        return Junctions(self.chains, paths.total(at(legs.value, legs_along(legs, paths), 0)), self.framework.control)
+        lengths = paths.total(at(legs.value, legs_along(legs, paths), 0))
+        return Junctions(self.chains, lengths, self.framework.control, self._breaks)
+
+    def loops(self) -> list[Path]:
+        """Each begins where it lacks an angle, or else at a control point if it has one."""
+        rank = (2 * self._breaks + self.framework.control).tolist()
+        loops = self.junctions.loops()
+        starts = (max(range(len(loop)), key=lambda place: rank[loop[place]]) for loop in loops)
+        return [loop[start:-1] + loop[: start + 1] for loop, start in zip(loops, starts, strict=True)]
 
     @cached_property
     def typed(self) -> list[Path]:
@@ -92,7 +114,9 @@ class Layout:
         closing = self.sights_beside(paths.station[paths.last], paths.behind[paths.last])
         # A loop closes on its own first leg.
         ends, starts = paths.station[paths.last], paths.ahead[paths.first]
-        turned = framework.stations.angle(framework.sight(ends, paths.behind[paths.last]), framework.sight(ends, starts))
+        turned = framework.stations.angle(
+            framework.sight(ends, paths.behind[paths.last]), framework.sight(ends, starts)
+        )
         ring = paths.closed & np.isfinite(turned)
         closing = np.where(ring, starts, closing)
         backsights = np.where(ring & (backsights == paths.behind[paths.last]), -1, backsights)
@@ -116,7 +140,7 @@ class Layout:
 
 def lines_of(path: Path) -> frozenset[tuple[int, int]]:
     """Its legs, whichever way it runs."""
-    return frozenset((one, other) if one < other else (other, one) for one, other in zip(path, path[1:], strict=False))
+    return frozenset((one, other) if one < other else (other, one) for one, other in pairwise(path))
 
 
 def route_name(path: Path, names: list[str], is_junction: list[bool]) -> str:

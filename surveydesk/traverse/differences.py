@@ -31,6 +31,15 @@ def sums(groups: Ints, values: Array, count: int) -> Array:
     return total
 
 
+def sums_to_root(parent: Ints, values: Array) -> Array:
+    """Each value plus those of all its ancestors in a forest. A root's parent is negative."""
+    values, parent = values.copy(), parent.copy()
+    while len(inner := np.flatnonzero(parent >= 0)):  # Each pass doubles the stretch that a vertex has summed.
+        values[inner] += values[parent[inner]]
+        parent[inner] = parent[parent[inner]]
+    return values
+
+
 def best_of(groups: Ints, rank: Array, count: int) -> Ints:
     """The first member of the highest rank in each group; -1 for an empty group."""
     order = np.argsort(-rank, kind="stable")
@@ -46,7 +55,7 @@ class Graph:
     first: Ints
     second: Ints
 
-    def take(self, edges: Bools) -> "Graph":
+    def take(self, edges: Bools | Ints) -> "Graph":
         return Graph(self.count, self.first[edges], self.second[edges])
 
     def degrees(self) -> Ints:
@@ -82,10 +91,7 @@ class Graph:
         values = np.full(top + 1, np.nan, steps.dtype)
         in_tree = parent[heads] == tails
         values[heads[in_tree]], values[top] = steps[in_tree], 0
-        parent[parent < 0] = top
-        while (parent != top).any():  # Each pass doubles the stretch that a vertex has summed.
-            values, parent = values + values[parent], parent[parent]
-        return values[:top]
+        return sums_to_root(parent, values)[:top]
 
     def fitted(self, differences: Array, weights: Floats, known: Array, angular: bool = False) -> Array:
         """Least-squares values, real or complex, with the known ones held; NaN where these do not reach."""

@@ -91,6 +91,33 @@ class Framework:
         values, variances = self.measurements.of(self.azimuth_rows)
         return Means.of(lines, values + np.pi * (lines.first > lines.second), variances, angular=True)
 
+    @cached_property
+    def to_mark(self) -> Bools:
+        """The sights to a point that only lends a direction: it has no position, no leg, and one station sights it."""
+        sights, ends = self.sights, self.job.ends[self.turn_rows]
+        lines = np.unique(
+            np.minimum(sights.first, sights.second) * self.count + np.maximum(sights.first, sights.second)
+        )
+        is_mark = Graph(self.count, *np.divmod(lines, max(self.count, 1))).degrees() == 1
+        is_mark[self.control | (self.legs.degrees() > 0)] = is_mark[ends[:, STATION]] = False
+        to_mark: Bools = is_mark[sights.second] & (self.control | (self.legs.degrees() > 0))[sights.first]
+        return to_mark
+
+    @cached_property
+    def azimuth_sights(self) -> tuple[Ints, Floats]:
+        """The sight of each of `azimuth_rows`, and its bearing. One that is given from a mark is turned round."""
+        ends = self.job.ends[self.azimuth_rows]
+        reverse = self.sight(ends[:, TARGET], ends[:, STATION])
+        from_mark = at(self.to_mark, reverse, False)
+        sights = np.where(from_mark, reverse, self.sight(ends[:, STATION], ends[:, TARGET]))
+        return sights, self.measurements.value[self.azimuth_rows] + np.pi * from_mark
+
+    def lacks_angle(self, legs: Bools) -> Bools:
+        """The points at which some of these legs meet with no angle between them."""
+        sights = np.flatnonzero(at(legs, self.leg_of_sight, False))
+        bundles = np.unique(self.stations.bundle[sights], return_index=True)[1]
+        return np.bincount(self.sights.first[sights[bundles]], minlength=self.count) > 1
+
     def given_bearing(self, stations: Ints, targets: Ints) -> tuple[Floats, Floats]:
         """The bearing of each line, with its variance, from control points or from azimuths; or NaN."""
         line = np.where(targets < 0, -1, self.azimuths.find(stations, targets))

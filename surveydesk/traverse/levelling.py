@@ -65,7 +65,8 @@ def level_closures(measurements: Measurements) -> LevelClosures:
     main = sections.take(spur_tips(sections, control) < 0)
     chains = chains_of(main, control)
     too_many = len(chains) > MOST_CHAINS
-    junctions = Junctions([] if too_many else chains, np.array([len(chain) - 1.0 for chain in chains]), control)
+    chains = [] if too_many else chains
+    junctions = Junctions(chains, np.array([len(chain) - 1.0 for chain in chains]), control, np.zeros_like(control))
     lines, loops = junctions.routes(), junctions.loops()
     paths = Paths.of(lines + loops)
     section, start, end = legs_along(sections, paths), paths.station[paths.first], paths.station[paths.last]
@@ -84,7 +85,9 @@ def level_closures(measurements: Measurements) -> LevelClosures:
         np.append(paths.total(at(lengths, section, 0)), lengths[again]),
         np.append(total - np.where(paths.closed, 0, known[end] - known[start]), rise[highest] - rise[lowest]),
         np.sqrt(
-            np.append(paths.total(at(sections.variance, section, 0)) + ends_variance, variance[highest] + variance[lowest])
+            np.append(
+                paths.total(at(sections.variance, section, 0)) + ends_variance, variance[highest] + variance[lowest]
+            )
         ),
         too_many,
     )

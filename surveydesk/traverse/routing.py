@@ -68,24 +68,29 @@ def chains_of(graph: Graph, stops: Bools) -> list[Path]:
 class Junctions:
     """The graph whose edges are chains."""
 
-    def __init__(self, chains: list[Path], lengths: Floats, control: Bools) -> None:
-        self.chains, self.lengths, self.control = chains, lengths.tolist(), control
+    def __init__(self, chains: list[Path], lengths: Floats, control: Bools, avoided: Bools) -> None:
+        """Loops and routes pass the `avoided` vertices only where they must."""
         ends = np.array([(chain[0], chain[-1]) for chain in chains], np.int64).reshape(-1, 2)
+        detours = (avoided & ~control)[ends].any(axis=1)
+        self.chains, self.control, self._late = chains, control, avoided[ends].any(axis=1).tolist()
+        self.lengths = (lengths + detours * lengths.sum()).tolist()
         self.graph = Graph(len(control), ends[:, 0], ends[:, 1])
         self.links = _links(self.graph)
 
     def loops(self) -> list[Path]:
         """A full set of short, independent loops: each holds one chain that no earlier loop holds."""
+        from scipy.cluster.hierarchy import DisjointSet  # Slow to import, and only closures need it.
+
         grown: Links = defaultdict(list)
-        laid, loops = set(), []
-        for vertex, edge, other in self._outward():
+        joined, laid, loops = DisjointSet(self.links), set(), []
+        for vertex, edge, other in sorted(self._outward(), key=lambda step: self._late[step[1]]):
             if edge in laid:
                 continue
             laid.add(edge)
             if vertex == other:
                 loops.append(self.chains[edge])
                 continue
-            if grown[vertex] and grown[other]:
+            if not joined.merge(vertex, other):
                 loops.append(self._joined(other, [*self._shortest(grown, other, vertex, False), (edge, other)]))
             grown[vertex].append((edge, other))
             grown[other].append((edge, vertex))

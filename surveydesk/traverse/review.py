@@ -1,0 +1,149 @@
+"""Every closure of a job: of its traverses, the routes between its control points, its loops and its levelling."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import takewhile
+from typing import Literal
+
+import numpy as np
+
+from surveydesk.arrays import Bools, Floats, Ints
+from surveydesk.progress import Progress, part, quiet
+from surveydesk.survey.job import Job
+from surveydesk.survey.traverses import Traverse
+from surveydesk.traverse.bearings import Provisional
+from surveydesk.traverse.blunders import Diagnosis, diagnose
+from surveydesk.traverse.closures import Closures
+from surveydesk.traverse.courses import courses_of
+from surveydesk.traverse.detection import Layout, is_mesh, route_name
+from surveydesk.traverse.differences import at
+from surveydesk.traverse.levelling import LevelClosures, level_closures
+from surveydesk.traverse.paths import Path, Paths
+from surveydesk.traverse.preparation import provisional_from, rough_framework, unfinished_problem
+
+ClosureKind = Literal["traverse", "route", "loop"]
+
+
+@dataclass(frozen=True, eq=False)
+class Review:
+    """A row for each path of `closures`. The traverses come first."""
+
+    job: Job
+    provisional: Provisional
+    layout: Layout
+    traverses: list[Traverse]
+    """The job's own, then those that were found. One that has no leg yet is not among them."""
+    names: list[str]
+    kinds: list[ClosureKind]
+    closures: Closures
+    levels: LevelClosures
+
+    @cached_property
+    def row_by_name(self) -> dict[str, int]:
+        """Of the traverses."""
+        return {traverse.name: row for row, traverse in enumerate(self.traverses)}
+
+    @cached_property
+    def _name_by_leg(self) -> dict[frozenset[int], str]:
+        paths = self.closures.courses.paths
+        slots = np.concatenate([paths.first, paths.last - 1]).reshape(2, -1)[:, : len(self.traverses)].ravel()
+        legs = np.column_stack([paths.station[slots], paths.ahead[slots]]).tolist()
+        return {frozenset(leg): self.names[row] for leg, row in zip(legs, paths.path[slots].tolist(), strict=True)}
+
+    def name_along(self, path: Path) -> str:
+        """Of the traverse that has the same first and last leg; else the names of the ends."""
+        one, other = (self._name_by_leg.get(frozenset(leg)) for leg in (path[:2], path[-2:]))
+        names = self.closures.framework.names
+        return one if one and one == other else f"{names[path[0]]}–{names[path[-1]]}"
+
+    @cached_property
+    def diagnoses(self) -> dict[int, Diagnosis]:
+        return diagnose(self.closures)
+
+    @cached_property
+    def severity(self) -> Floats:
+        """Above 1 where a closure fails."""
+        closures = self.closures
+        shares = [np.abs(closures.angular) / closures.angular_limit, closures.linear / closures.linear_limit]
+        return np.nan_to_num([*shares, np.sqrt(closures.test_value / closures.critical)]).max(axis=0)
+
+    @cached_property
+    def checks(self) -> Bools:
+        """The closures that rest on measurements and control alone."""
+        return (self.closures.dof > 0) & ~self.closures.courses.on_nodes
+
+    def checks_of(self, row: int) -> Ints:
+        """The routes and loops that share a leg with a traverse, the worst first."""
+        courses = self.closures.courses
+        own = courses.leg[courses.paths.slots(row)]
+        sharing = np.unique(courses.paths.path[np.isin(courses.leg, own[own >= 0])])
+        sharing = sharing[self.checks[sharing] & (sharing != row)]
+        return sharing[np.argsort(-self.severity[sharing], kind="stable")]
+
+    @cached_property
+    def culprits(self) -> dict[int, Diagnosis]:
+        """For each traverse that holds it, the most likely error of the failed closures."""
+        paths, found = self.closures.courses.paths, dict[int, Diagnosis]()
+        if not self.diagnoses:
+            return found
+        holders: dict[int, set[int]] = {}
+        slots = slice(0, paths.offsets[len(self.traverses)])
+        for station, row in zip(paths.station[slots].tolist(), paths.path[slots].tolist(), strict=True):
+            holders.setdefault(station, set()).add(row)
+        for diagnosis in sorted(self.diagnoses.values(), key=lambda each: each.doubt):
+            best = diagnosis.suspects[0]
+            for row in holders.get(best.station, set()) & holders.get(best.target, set()):
+                found.setdefault(row, diagnosis)
+        return found
+
+
+def review_of(job: Job, progress: Progress = quiet) -> Review:
+    """Works on any job, however unfinished."""
+    progress("Finding the traverses", 0)
+    rough = rough_framework(unfinished_problem(job))
+    provisional = provisional_from(rough, part(progress, 0.1, 0.5))
+    framework = provisional.framework
+    layout = Layout(framework, is_mesh(framework))
+    progress("Finding the routes and loops", 0.5)
+    typed = zip(job.traverses.routes, layout.typed, strict=True)
+    begun = [(route, known) for route, path in typed if len(known := list(takewhile(lambda row: row >= 0, path))) > 1]
+    traverses, own = [route for route, _ in begun] + layout.found_traverses, [path for _, path in begun] + layout.found
+    seen = {(len(path), frozenset(path)) for path in own}
+    routes, loops = (
+        _computable(provisional, [path for path in paths if (len(path), frozenset(path)) not in seen])
+        for paths in (layout.junctions.routes(), layout.loops())
+    )
+    progress("Computing the closures", 0.8)
+    names, is_junction = framework.names.tolist(), framework.control.copy()
+    is_junction[layout.nodes] = True
+    junction_list = is_junction.tolist()
+    kinds: list[ClosureKind] = ["traverse"] * len(own)
+    kinds += ["route"] * len(routes)
+    kinds += ["loop"] * len(loops)
+    return Review(
+        job,
+        provisional,
+        layout,
+        traverses,
+        [each.name for each in traverses] + [route_name(path, names, junction_list) for path in routes + loops],
+        kinds,
+        _closures(provisional, layout, Paths.of(own + routes + loops), traverses),
+        level_closures(framework.measurements),
+    )
+
+
+def _computable(provisional: Provisional, paths: list[Path]) -> list[Path]:
+    """Those that have every angle."""
+    courses = courses_of(provisional, Paths.of(paths), np.ones(len(paths), bool), np.zeros((len(paths), 2), bool))
+    return [path for path, complete in zip(paths, courses.complete.tolist(), strict=True) if complete]
+
+
+def _closures(provisional: Provisional, layout: Layout, paths: Paths, traverses: list[Traverse]) -> Closures:
+    framework, count = provisional.framework, len(traverses)
+    ends = paths.station[np.column_stack([paths.first, paths.last])]
+    closing = framework.sight(ends[:count, 1], framework.job.points.find([each.closing_sight for each in traverses]))
+    rings = np.append(~at(framework.orienting, closing, False), np.ones(len(paths) - count, bool))
+    is_node = layout.on_main_line & provisional.placed & ~framework.control
+    # An open traverse starts from its node too, but has nothing to close on.
+    at_node = is_node[ends] & ~paths.closed[:, None]
+    return Closures(framework, courses_of(provisional, paths, rings, at_node))
