@@ -15,22 +15,22 @@ _WIDEST_MESH = 300.0
 """In pixels."""
 
 
-def grid_marks(viewport: Viewport, units: Units, top: float, bottom: float) -> list[Mark]:
-    """Lines at round coordinates, named along the left and the lower edge, between the heights `top` and `bottom`."""
+def grid_marks(viewport: Viewport, units: Units, bottom: float) -> tuple[list[Mark], list[Text]]:
+    """Lines at round coordinates, and their names: along the left edge, and just above the height `bottom`."""
     step, decimals = round_down(_WIDEST_MESH / viewport.scale / units.metres)
     west, south, east, north = np.array(viewport.bounds) / units.metres
     easts, norths = _multiples(step, west, east), _multiples(step, south, north)
     pixels = viewport.scale * units.metres
     xs, ys = ((easts - west) * pixels).tolist(), ((north - norths) * pixels).tolist()
     lines = [[(x, 0), (x, viewport.height)] for x in xs] + [[(0, y), (viewport.width, y)] for y in ys]
-    marks: list[Mark] = [Strokes(np.array(lines, float).reshape(-1, 2, 2), Ink.GRID)]
+    names = []
     for x, value in zip(xs, easts.tolist(), strict=True):
         if x + 3 + text_width(text := f"E {fixed(value, decimals)}") < viewport.width:
-            marks.append(Text(x + 3, bottom - 0.75 * FONT_SIZE, text, Ink.FAINT))
+            names.append(Text(x + 3, bottom - FONT_SIZE, text, Ink.FAINT, backed=True))
     for y, value in zip(ys, norths.tolist(), strict=True):
-        if top + 1.5 * FONT_SIZE < y < bottom - 1.5 * FONT_SIZE:
-            marks.append(Text(4, y - 0.65 * FONT_SIZE, f"N {fixed(value, decimals)}", Ink.FAINT))
-    return marks
+        if 1.5 * FONT_SIZE < y < bottom:
+            names.append(Text(4, y - 0.65 * FONT_SIZE, f"N {fixed(value, decimals)}", Ink.FAINT, backed=True))
+    return [Strokes(np.array(lines, float).reshape(-1, 2, 2), Ink.GRID)], names
 
 
 def _multiples(step: float, low: float, high: float) -> Floats:

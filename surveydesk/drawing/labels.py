@@ -47,13 +47,23 @@ class LabelSpace:
         for shift in ((-2, -2), (-2, 2), (2, -2), (2, 2)):
             self._mark(self._taken, pixels + shift)
 
+    def admit(self, texts: Iterable[Text]) -> list[Mark]:
+        """Those of some texts that are free where they stand."""
+        admitted: list[Mark] = []
+        for text in texts:
+            cells = self._cells(text.x, text.y - FONT_SIZE / 2, text_width(text.text), FONT_SIZE)
+            if not self._taken[cells].any():
+                self._taken[cells] = True
+                admitted.append(text)
+        return admitted
+
     def place(self, labels: Labels) -> list[Mark]:
         viewport, places = self._viewport, labels.places
         inside = places.within(viewport.bounds)
         room = max(int(viewport.width * viewport.height / 1500), 1)
         # Among thousands of points a label is only a landmark, and a few will do.
-        most = room if len(inside) < 4 * room else max(room // 8, 1)
-        rows = places.rows[places.thinned(inside, 12 / viewport.scale, most)]
+        most = room if len(inside) < room else max(room // 4, 1)
+        rows = places.rows[places.thinned(inside, most)]
         marks: list[Mark] = []
         for (x, y), text in zip(viewport.to_pixels(labels.positions[rows]).tolist(), labels.texts[rows], strict=True):
             line = " ".join(str(text).split())

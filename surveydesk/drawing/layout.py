@@ -12,7 +12,6 @@ from surveydesk.drawing.labels import LabelSpace
 from surveydesk.drawing.magnification import magnifications, magnified_groups, scale_bar
 from surveydesk.drawing.places import Bounds, joint_bounds
 from surveydesk.drawing.scene import (
-    FONT_SIZE,
     Mark,
     Outlines,
     Panel,
@@ -23,14 +22,14 @@ from surveydesk.drawing.scene import (
     arrows,
     error_outlines,
     symbol_marks,
-    text_width,
 )
 from surveydesk.drawing.shapes import ErrorFigures, Ink, Labels, Layer, Lines, Markers, Plan, Shape, Vectors
 from surveydesk.drawing.viewport import Viewport
 from surveydesk.survey.units import Units
 
 THINNED_NOTE = "Crowded: not everything is drawn at this scale."
-_MOST_LINES = 24_000
+_MOST_LINES = 30_000
+_MOST_WIDE_LINES = 1200
 _MOST_LINE_PIXELS = 1_500_000
 _MOST_SYMBOLS = 1200
 _MOST_DOTS = 6000
@@ -79,15 +78,15 @@ def lay_out(plan: Plan, appearance: Appearance, viewport: Viewport, highlights: 
             if isinstance(shape, kind):
                 ground.add(shape)
     fixed = margin_marks(plan, appearance, viewport, ground.thinned)
-    panels, grid = _panels(fixed), []
+    panels, grid, names = _panels(fixed), list[Mark](), list[Text]()
     if appearance.grid and shapes and not plan.schematic:
-        top = max((panel.y + panel.height for panel in panels if 0 < panel.x < viewport.width / 2), default=0)
-        grid = grid_marks(viewport, appearance.units, top, max(panel.y for panel in panels))
-    names = [Panel(t.x, t.y - FONT_SIZE / 2, text_width(t.text), FONT_SIZE) for t in grid if isinstance(t, Text)]
-    space = LabelSpace(viewport, [*panels, *names], ground.marks)
+        grid, names = grid_marks(viewport, appearance.units, max(panel.y for panel in panels))
+    space = LabelSpace(viewport, panels, ground.marks)
     for centres in ground.symbol_centres:
         space.keep_clear(centres)
-    texts = [text for shape in (*highlights, *shapes) if isinstance(shape, Labels) for text in space.place(shape)]
+    texts = space.admit(names) + [
+        text for shape in (*highlights, *shapes) if isinstance(shape, Labels) for text in space.place(shape)
+    ]
     return Scene(viewport.width, viewport.height, [*grid, *ground.marks, *texts], fixed)
 
 
@@ -138,9 +137,9 @@ class _Ground:
     def _in_view(self, shape: Shape, margin: float) -> Ints:
         return shape.places.within(self.viewport.bounds.grown(margin / self.viewport.scale))
 
-    def _at_most(self, shape: Shape, places: Ints, cell: float, most: int) -> Ints:
+    def _at_most(self, shape: Shape, places: Ints, most: int) -> Ints:
         self.thinned |= len(places) > most
-        return shape.places.thinned(places, cell / self.viewport.scale, most)
+        return shape.places.thinned(places, most)
 
     def _segments(self, lines: Lines, places: Ints) -> Floats:
         return self.viewport.to_pixels(lines.places.columns.take(places, axis=1).T.reshape(-1, 2, 2))
@@ -152,9 +151,10 @@ class _Ground:
         # Long lines cost more to draw, so a sample decides how many can be afforded.
         sample = self._segments(lines, places[:: max(len(places) // 200, 1)])
         length = np.abs(np.diff(self.viewport.clipped(sample)[0], axis=1)).sum() / len(sample)
-        most = int(min(_MOST_LINES, _MOST_LINE_PIXELS / max(length, 1)) / max(lines.width, 1) ** 2)
-        segments, _ = self.viewport.clipped(self._segments(lines, self._at_most(lines, places, 1.5, most)))
-        self.marks.append(Strokes(segments, lines.ink, lines.width, lines.dashed))
+        width = lines.width if len(places) <= _MOST_WIDE_LINES else 1.0
+        most = int(min(_MOST_LINES, _MOST_LINE_PIXELS / max(length, 1)) / max(width, 1) ** 2)
+        segments, _ = self.viewport.clipped(self._segments(lines, self._at_most(lines, places, most)))
+        self.marks.append(Strokes(segments, lines.ink, width, lines.dashed))
         if lines.arrows:
             steps = segments[:, 1] - segments[:, 0]
             long = np.hypot(steps[:, 0], steps[:, 1]) > 14
@@ -165,9 +165,9 @@ class _Ground:
         places = self._in_view(markers, markers.size)
         size = markers.size
         if len(places) > 40:
-            size = min(size, max(0.6 * markers.places.spacing * self.viewport.scale, 0.45 * size))
+            size = min(size, max(0.4 * markers.places.spacing * self.viewport.scale, 0.45 * size))
         dots = len(places) > _MOST_SYMBOLS and markers.symbol == "circle" and markers.size <= 8
-        places = self._at_most(markers, places, 2, _MOST_DOTS if dots else _MOST_SYMBOLS)
+        places = self._at_most(markers, places, _MOST_DOTS if dots else _MOST_SYMBOLS)
         centres = self.viewport.to_pixels(markers.positions[markers.places.rows[places]])
         if dots:
             self.marks.append(Strokes(centres[:, None] + np.array([[-0.8, 0], [0.8, 0]]), markers.ink, 1.6))
@@ -184,7 +184,7 @@ class _Ground:
         places = places[: np.searchsorted(places, np.count_nonzero(sizes > smallest / scale))]
         if len(places) > _MOST_FIGURES:
             self.thinned = True
-            places = self._at_most(shape, places, 14, _MOST_FIGURES // 2)
+            places = self._at_most(shape, places, _MOST_FIGURES // 2)
         return shape.places.rows[places]
 
     def _add_figures(self, figures: ErrorFigures) -> None:

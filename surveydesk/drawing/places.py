@@ -11,8 +11,7 @@ from surveydesk.arrays import Floats, Ints
 
 _FARTHEST = 1e12
 """A diverged adjustment can leave positions beyond any survey; they are not drawn."""
-_HASH_BITS = 19
-_HASH_FACTORS = (0x1E3779B97F4A7C15, 0x42B2AE3D27D4EB4F, 0x165667B19E3779F9, 0x27D4EB2F165667C5)
+_LEVELS = 22
 
 
 class Bounds(NamedTuple):
@@ -72,27 +71,48 @@ class Places:
 
     def within(self, bounds: Bounds) -> Ints:
         """The places inside; for lines, those that do not lie wholly to one side."""
+        if joint_bounds([self.bounds, bounds]) == bounds:
+            return np.arange(len(self))
         east, north = self.columns[0::2], self.columns[1::2]
         inside = (east >= bounds.west).any(axis=0) & (east <= bounds.east).any(axis=0)
         return np.flatnonzero(inside & (north >= bounds.south).any(axis=0) & (north <= bounds.north).any(axis=0))
 
-    def thinned(self, places: Ints, cell: float, most: int) -> Ints:
-        """Keep the first in each cell of a grid, which is made coarser until `most` or fewer remain.
+    @cached_property
+    def levels(self) -> Ints:
+        """For each place, the number of ever coarser grids in whose cell it is the first."""
+        levels = np.zeros(len(self), np.int8)
+        if not self.bounds:
+            return levels
+        west, south, east, north = self.bounds
+        cell = max(east - west, north - south, 1e-6) / (2**_LEVELS - 1)
+        across, upward = (self.columns[0::2].mean(axis=0) - west, self.columns[1::2].mean(axis=0) - south)
+        # In Z order, the places of one cell are neighbours in every grid.
+        codes = _spread((across / cell).astype(np.int64)) << 1 | _spread((upward / cell).astype(np.int64))
+        firsts = np.argsort(codes)
+        codes = codes[firsts]
+        for level in range(1, _LEVELS + 2):
+            starts = np.flatnonzero(np.diff(codes, prepend=-1))
+            firsts, codes = np.minimum.reduceat(firsts, starts), codes[starts] >> 2
+            levels[firsts] = level
+        return levels
 
-        The grid is tied to the ground, so the choice does not flicker as the view moves.
+    def thinned(self, places: Ints, most: int) -> Ints:
+        """Keep the first in each cell of the finest grid that leaves no more than `most`.
+
+        The grids are tied to the ground, so the choice does not flicker as the view moves.
         """
-        cell = 2.0 ** math.ceil(math.log2(cell))
-        while len(places) > most:
-            keys = np.zeros(len(places), np.int64)
-            for column, factor in zip(self.columns, _HASH_FACTORS, strict=False):
-                chosen = column if len(places) == len(self) else column[places]
-                keys += np.floor(chosen / cell).astype(np.int64) * factor
-            # Hashing is several times faster than sorting, and a rare collision only thins a little more.
-            first = np.full(1 << _HASH_BITS, -1, np.int32)
-            first[keys[::-1] >> (64 - _HASH_BITS)] = places[::-1]
-            places = np.sort(first[first >= 0])
-            cell *= 2 if len(places) < 8 * most else 4
-        return places
+        if len(places) <= most:
+            return places
+        levels = self.levels[places]
+        left = np.cumsum(np.bincount(levels)[::-1])[::-1]
+        return places[levels >= min(np.count_nonzero(left > most), len(left) - 1)][:most]
+
+
+def _spread(numbers: Ints) -> Ints:
+    """Put a zero before each bit."""
+    for shift in (16, 8, 4, 2, 1):
+        numbers = (numbers | numbers << shift) & ((2**64 - 1) // (2**shift + 1))
+    return numbers
 
 
 def joint_bounds(all_bounds: list[Bounds | None]) -> Bounds | None:

@@ -149,5 +149,5 @@ class Plan:
         """Do the slow part of drawing now, in the worker, so that the window need not."""
         for layer in self.layers:
             for shape in layer.shapes:
-                _ = shape.places.bounds if isinstance(shape, Lines) else (shape.places.bounds, shape.places.spacing)
+                _ = shape.places.levels, isinstance(shape, Lines) or shape.places.spacing
         return self

@@ -9,6 +9,7 @@ from surveydesk.gui.controllers.editors import EditorsController
 from surveydesk.gui.controllers.importing import ImportController
 from surveydesk.gui.controllers.plan import PlanController
 from surveydesk.gui.controllers.problems import ProblemsController
+from surveydesk.gui.controllers.reporting import ReportController
 from surveydesk.gui.controllers.results import ResultsController
 from surveydesk.gui.controllers.status import StatusController
 from surveydesk.gui.workbench import Workbench
@@ -22,6 +23,7 @@ CONTROLLERS: tuple[Callable[[Workbench], object], ...] = (
     ResultsController,
     ProblemsController,
     ImportController,
+    ReportController,
     # It lists the tabs that the others made, so it comes last.
     AppearanceController,
 )

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
-from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QImage, QPainter
 
 from surveydesk.drawing.palettes import PAPER
@@ -34,7 +34,7 @@ class Pen:
         draw, drop = self._painter.drawText, 0.36 * style.size
         for x, middle, text in texts:
             if text:
-                draw(QPointF(x * DOTS, (middle + drop) * DOTS), text)
+                draw(round(x * DOTS), round((middle + drop) * DOTS), text)
 
     def fill(self, x: float, y: float, width: float, height: float, colour: str) -> None:
         self._painter.fillRect(QRectF(x * DOTS, y * DOTS, width * DOTS, height * DOTS), QColor(colour))
