@@ -27,9 +27,10 @@ class Cancelled(Exception):
 
 def list_names(names: Iterable[object], most: int = 8) -> str:
     """Join names for a sentence: "A, B and C", or "A, B and 12 more"."""
-    texts = [str(name) for name in names]
-    if len(texts) > most:
-        texts = [*texts[: most - 1], f"{len(texts) - most + 1} more"]
+    listed = list(names)
+    if len(listed) > most:
+        listed = [*listed[: most - 1], f"{len(listed) - most + 1} more"]
+    texts = [str(name) for name in listed]
     return " and ".join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))
 
 
