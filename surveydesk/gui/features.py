@@ -6,12 +6,16 @@ from surveydesk.gui.controllers.adjusting import AdjustController
 from surveydesk.gui.controllers.appearance import AppearanceController
 from surveydesk.gui.controllers.documents import DocumentController
 from surveydesk.gui.controllers.editors import EditorsController
+from surveydesk.gui.controllers.help import HelpController
 from surveydesk.gui.controllers.importing import ImportController
 from surveydesk.gui.controllers.plan import PlanController
 from surveydesk.gui.controllers.problems import ProblemsController
+from surveydesk.gui.controllers.recovery import RecoveryController
 from surveydesk.gui.controllers.reporting import ReportController
 from surveydesk.gui.controllers.results import ResultsController
+from surveydesk.gui.controllers.settings import SettingsController
 from surveydesk.gui.controllers.status import StatusController
+from surveydesk.gui.controllers.transformation import TransformationController
 from surveydesk.gui.workbench import Workbench
 
 CONTROLLERS: tuple[Callable[[Workbench], object], ...] = (
@@ -23,7 +27,11 @@ CONTROLLERS: tuple[Callable[[Workbench], object], ...] = (
     ResultsController,
     ProblemsController,
     ImportController,
+    TransformationController,
     ReportController,
+    SettingsController,
+    HelpController,
+    RecoveryController,
     # It lists the tabs that the others made, so it comes last.
     AppearanceController,
 )

@@ -20,15 +20,21 @@ MODEL_NAMES: dict[Model, str] = {
     "rigid": "Rigid (3 parameters)",
     "similarity": "Similarity (4 parameters)",
     "affine": "Affine (6 parameters)",
-    "similarity3d": "Spatial similarity (7 parameters)",
+    "similarity3d": "Spatial (7 parameters)",
 }
 ERROR_NAMES: dict[Errors, str] = {
     "target": "Target only",
-    "carried": "Target only, source errors carried",
+    "carried": "Target, source carried",
     "both": "Both systems",
 }
 CONVENTION_NAMES: dict[Convention, str] = {"position_vector": "Position vector", "coordinate_frame": "Coordinate frame"}
+SELECTION_OFFSETS: dict[Side, int] = {"source": 1 << 40, "target": 1 << 41}
+"""Added to the row ids of a list, so that the shared selection can tell them from the job's points."""
 CORRELATION_COLUMNS = {"corr_en": (0, 1), "corr_eh": (0, 2), "corr_nh": (1, 2)}
+
+
+def other_side(side: Side) -> Side:
+    return "target" if side == "source" else "source"
 
 
 def dimensions_of(model: Model) -> int:
@@ -43,14 +49,18 @@ class PointList(Points):
     corr_eh: Floats = column(float, np.nan)
     corr_nh: Floats = column(float, np.nan)
 
+    @classmethod
+    def from_points(cls, points: Points) -> Self:
+        return cls.of(len(points), **points.columns())
+
 
 @dataclass(frozen=True, eq=False)
 class ListCorrelation:
     """Correlations between the points of a list that came from a network."""
 
     names: tuple[str, ...]
-    matrix: Floats
-    """For east and north of each point in turn, and height too if it has three rows a point."""
+    factors: Floats
+    """F, with rows for east, north and height of each point in turn. Between two points the correlation is F F'."""
 
 
 @dataclass(frozen=True)
@@ -105,8 +115,48 @@ class TransformationSetup:
     def with_points(self, side: Side, points: PointList) -> Self:
         return replace(self, source=points) if side == "source" else replace(self, target=points)
 
+    def with_new_list(self, side: Side, points: PointList) -> Self:
+        """Put other points in place of all that the side held."""
+        group = None if side == "source" else self.source_correlation
+        network = None if self.network == side else self.network
+        return replace(self.with_points(side, points), source_correlation=group, network=network)
+
+    def with_model(self, model: Model) -> Self:
+        """Known parameters of one model mean nothing to another."""
+        return self if model == self.model else replace(self, model=model, known=self.known and KnownParameters())
+
+    def for_network(self) -> Self:
+        """Fit the adjusted network, with its shape and its own accuracy, onto the target list.
+
+        With its errors carried rather than adjusted, the result does not depend on the network's own datum.
+        """
+        model: Model = "similarity3d" if self.model == "similarity3d" else "rigid"
+        return replace(self, network="source", model=model, errors="carried", sigma="apriori", known=None)
+
+    def swapped(self, side: Side) -> Self:
+        """With east and north exchanged in one list."""
+        old, group = self.points(side), self.source_correlation
+        points = replace(old, east=old.north, north=old.east, sd_east=old.sd_north, sd_north=old.sd_east)
+        points = replace(points, corr_eh=old.corr_nh, corr_nh=old.corr_eh)
+        if group and side == "source":
+            factors = group.factors.reshape(len(group.names), 3, -1)[:, [1, 0, 2]]
+            group = replace(group, factors=factors.reshape(group.factors.shape))
+        return replace(self.with_points(side, points), source_correlation=group)
+
+    def exchanged(self) -> Self:
+        """With the source as the target, and the target as the source."""
+        pairings = tuple(Pairing(each.source, each.target, each.common) for each in self.pairings if each.source)
+        paired = {each.target for each in pairings}
+        unpaired = [each for each in self.pairings if not each.source and each.target not in paired]
+        network = self.network and other_side(self.network)
+        lists = replace(self, source=self.target, target=self.source, source_correlation=None, network=network)
+        return replace(lists, pairings=(*pairings, *unpaired))
+
     def paired(self, *pairings: Pairing) -> Self:
-        by_target = {each.target: each for each in (*self.pairings, *pairings)}
+        """A source point that gets a new partner leaves its old one."""
+        taken = {each.source for each in pairings}
+        earlier = [replace(each, source="") if each.source in taken else each for each in self.pairings]
+        by_target = {each.target: each for each in (*earlier, *pairings)}
         return replace(self, pairings=tuple(each for name, each in by_target.items() if each != Pairing(name, name)))
 
     def renamed(self, old: str, new: str) -> Self:
@@ -115,8 +165,7 @@ class TransformationSetup:
 
     def renamed_in(self, side: Side, old: str, new: str) -> Self:
         """Keep the pairs of a point whose name changes on one side."""
-        other: Side = "target" if side == "source" else "source"
-        pairings = list(self.pairings)
+        other, pairings = other_side(side), list(self.pairings)
         has_namesake = self.network == other or old in self.points(other).row_by_name
         if has_namesake and not any(old in (each.target, each.source) for each in pairings):
             pairings.append(Pairing(old, old))

@@ -5,8 +5,6 @@ from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
 
-import numpy as np
-
 from surveydesk.errors import SurveyDeskError
 from surveydesk.progress import Progress, quiet
 from surveydesk.survey.transformation import Model
@@ -24,10 +22,6 @@ class Candidate(NamedTuple):
     limit: float
     supported: bool
     """It is the simplest model that no richer one beats."""
-
-    @property
-    def rms(self) -> float:
-        return float(np.sqrt(np.mean(np.sum(self.fit.misfits**2, axis=1))))
 
 
 def _gain(simple: Estimate, rich: Estimate, confidence: float, aposteriori: bool) -> tuple[float, float]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from surveydesk.arrays import Floats
-from surveydesk.errors import InputError, list_names
+from surveydesk.errors import InputError, count_of, list_names
 from surveydesk.network.result import Adjustment
 from surveydesk.progress import Progress, part, quiet
 from surveydesk.survey.job import Job
@@ -21,6 +21,8 @@ from surveydesk.transform.propagation import Transformed, transform_points
 from surveydesk.transform.result import Fitting, Transformation
 from surveydesk.transform.significance import PointTests, check_point_tests, common_point_tests, scale_test
 from surveydesk.transform.stochastic import Weighting, weigh
+
+_NOT_CONVERGED = "The adjustment of the network did NOT CONVERGE. Do not use these coordinates."
 
 
 def transform_job(job: Job, adjustment: Adjustment | None = None, progress: Progress = quiet) -> Transformation:
@@ -39,7 +41,18 @@ def transform_job(job: Job, adjustment: Adjustment | None = None, progress: Prog
     warnings = _input_warnings(setup, source, target, pairs.take(~complete), adjustment)
     compute = _applied if setup.known else _fitted
     result = compute(setup, source, target, pairs.take(complete), job.settings.confidence, progress)
-    return replace(result, warnings=(*warnings, *result.warnings))
+    alert = _NOT_CONVERGED if setup.network and adjustment and not adjustment.converged else ""
+    return replace(result, warnings=(*warnings, *result.warnings, *_extrapolation_warnings(result)), alert=alert)
+
+
+def _extrapolation_warnings(result: Transformation) -> list[str]:
+    names = result.source.names[result.outside]
+    if not len(names):
+        return []
+    return [
+        f"{count_of(len(names), 'point lies', 'points lie')} outside the outline of the common points, where the "
+        f"transformation is extrapolated: {list_names(names)}."
+    ]
 
 
 def _points(job: Job, side: Side, adjustment: Adjustment | None) -> PointSet:
@@ -54,15 +67,17 @@ def _input_warnings(
     setup: TransformationSetup, source: PointSet, target: PointSet, incomplete: Pairs, adjustment: Adjustment | None
 ) -> list[str]:
     warnings = []
+    if setup.pairings:
+        sources, targets = set(source.names.tolist()), set(target.names.tolist())
+        for each in setup.pairings:
+            if each.source not in ("", each.target) and each.target in targets and each.source not in sources:
+                warnings.append(f"{each.target} and {each.source} are paired, but the source has no {each.source}.")
     if len(lacking := source.names[~source.placed(dimensions_of(setup.model)) & (source.names != "")]):
         warnings.append(f"Not transformed, for want of a coordinate: {list_names(lacking)}.")
     if len(incomplete.target):
         warnings.append(f"Not used as a pair, for want of a coordinate: {list_names(target.names[incomplete.target])}.")
-    if setup.network and adjustment:
-        if not adjustment.converged:
-            warnings.append("The adjustment of the network did NOT CONVERGE, so these coordinates cannot be trusted.")
-        if adjustment.solution is None:
-            warnings.append("Only the rigorous method gives the covariance between points. Here it is left out.")
+    if setup.network and adjustment and adjustment.solution is None:
+        warnings.append("Only the rigorous method gives the covariance between points. Here it is left out.")
     return warnings
 
 

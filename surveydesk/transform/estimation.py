@@ -53,9 +53,10 @@ class Estimate:
         return self.tested.sum_pvv if self.dof else 0.0
 
     @property
-    def misfits(self) -> Floats:
-        """Transformed minus given, at each common point."""
-        return self.target_residuals - self.source_residuals @ self.mapping.matrix.T
+    def rms(self) -> float:
+        """Of the distances between the transformed and the given common points."""
+        misfits = self.target_residuals - self.source_residuals @ self.mapping.matrix.T
+        return float(np.sqrt(np.mean(np.sum(misfits**2, axis=1))))
 
 
 def _derivatives(model: Model, matrix: Floats) -> Floats:

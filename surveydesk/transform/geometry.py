@@ -37,7 +37,7 @@ def check_geometry(model: Model, names: Texts, source: Floats, target: Floats) -
 
 def _extents(points: Floats) -> Floats:
     """The root-mean-square size along the principal axes, largest first."""
-    return np.sqrt(np.maximum(np.linalg.eigvalsh(points.T @ points / len(points))[::-1], 0))
+    return np.asarray(np.sqrt(np.maximum(np.linalg.eigvalsh(points.T @ points / len(points))[::-1], 0)))
 
 
 def _flat(points: Floats) -> bool:

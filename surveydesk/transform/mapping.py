@@ -39,7 +39,7 @@ class Mapping:
         return self.image + (points - self.pivot) @ self.matrix.T
 
     def inverse(self) -> "Mapping":
-        back = np.linalg.inv(self.matrix)
+        back = np.asarray(np.linalg.inv(self.matrix), float)
         change = np.eye(len(self.covariance))
         change[: self.dimensions, : self.dimensions] = -back
         return Mapping(

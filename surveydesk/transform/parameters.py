@@ -8,7 +8,6 @@ import numpy as np
 
 from surveydesk.arrays import Array, Floats
 from surveydesk.errors import InputError
-from surveydesk.survey.instruments import ARCSECOND
 from surveydesk.survey.transformation import Convention, KnownParameters, Model, dimensions_of
 from surveydesk.transform.mapping import Mapping, correlations_of, sds_of
 
@@ -21,7 +20,7 @@ class Parameter(NamedTuple):
 
 
 _SHIFTS = (Parameter("shift_east", "Shift east", "length"), Parameter("shift_north", "Shift north", "length"))
-_ROTATION = Parameter("rotation", "Rotation, clockwise", "angle")
+_ROTATION = Parameter("rotation_clockwise", "Rotation, clockwise", "angle")
 _SCALE = Parameter("scale", "Scale", "scale", 1.0)
 PARAMETERS: dict[Model, tuple[Parameter, ...]] = {
     "rigid": (*_SHIFTS, _ROTATION),
@@ -102,7 +101,7 @@ def _frame_rotation(angles: Array) -> Array:
     return rotation
 
 
-def _frame_angles(rotation: Floats) -> list[float]:
+def frame_angles(rotation: Floats) -> list[float]:
     about_y = math.atan2(rotation[2, 0], math.hypot(rotation[2, 1], rotation[2, 2]))
     about_x = math.atan2(-rotation[2, 1], rotation[2, 2])
     # Taking the last angle from what is left keeps the three right together even at 90° about Y.
@@ -115,7 +114,7 @@ def _matrix_parameters(model: Model, mapping: Mapping, convention: Convention) -
     if model == "affine":
         return [float(value) for value in matrix.flat]
     if model == "similarity3d":
-        return [*_frame_angles((matrix if convention == "coordinate_frame" else matrix.T) / scale), scale]
+        return [*frame_angles((matrix if convention == "coordinate_frame" else matrix.T) / scale), scale]
     rotation = math.atan2(matrix[0, 1], matrix[0, 0])
     return [rotation] if model == "rigid" else [rotation, scale]
 
@@ -160,16 +159,18 @@ def known_parameters(model: Model, known: KnownParameters) -> ParameterSet:
     return parameters
 
 
-def proj_string(mapping: Mapping) -> str:
-    """A PROJ operation on east, north and height (or X, Y, Z) in metres."""
-    size, matrix, scale = mapping.dimensions, mapping.matrix, mapping.scale
-    shifts = dict(zip("xyz", mapping.apply(np.zeros(size)).tolist(), strict=False))
-    if size == 3 and np.abs(matrix @ matrix.T / scale**2 - np.eye(3)).max() < 1e-13:
-        seconds = np.array(_frame_angles(matrix.T / scale)) / ARCSECOND
-        terms = shifts | dict(zip(("rx", "ry", "rz"), seconds.tolist(), strict=True)) | {"s": (scale - 1) * 1e6}
-        operation = "+proj=helmert +exact +convention=position_vector"
-    else:
-        terms = {f"{axis}off": shift for axis, shift in shifts.items()}
-        terms |= {f"s{row + 1}{column + 1}": float(value) for (row, column), value in np.ndenumerate(matrix)}
-        operation = "+proj=affine"
-    return " ".join([operation, *(f"+{name}={value:z.15g}" for name, value in terms.items())])
+def affine_figures(parameters: ParameterSet) -> list[tuple[Parameter, float, float]]:
+    """What an affine matrix does to the two source axes: each figure with its value and standard deviation."""
+    a, b, c, d = parameters.values[2:]
+    east, north = math.hypot(a, c), math.hypot(b, d)
+    turns = math.atan2(-c, a), math.atan2(b, d)
+    by_east, by_north = np.array([c, 0, -a, 0]) / east**2, np.array([0, d, 0, -b]) / north**2
+    figures = [
+        (Parameter("scale_east", "Scale along east", "scale"), east, np.array([a, 0, c, 0]) / east),
+        (Parameter("scale_north", "Scale along north", "scale"), north, np.array([0, b, 0, d]) / north),
+        (Parameter("rotation_east", "Rotation of the east axis, clockwise", "angle"), turns[0], by_east),
+        (Parameter("rotation_north", "Rotation of the north axis, clockwise", "angle"), turns[1], by_north),
+        (Parameter("shear", "Shear", "angle"), math.remainder(turns[1] - turns[0], math.tau), by_north - by_east),
+    ]
+    covariance = parameters.covariance[2:, 2:]
+    return [(each, value, float(np.sqrt(np.maximum(row @ covariance @ row, 0)))) for each, value, row in figures]

@@ -10,7 +10,7 @@ from surveydesk.arrays import Bools, Floats, Ints, Texts
 from surveydesk.errors import InputError, list_names
 from surveydesk.network.result import Adjustment
 from surveydesk.survey.job import Job
-from surveydesk.survey.transformation import CORRELATION_COLUMNS, ListCorrelation, PointList, Side
+from surveydesk.survey.transformation import CORRELATION_COLUMNS, SELECTION_OFFSETS, ListCorrelation, PointList, Side
 
 
 class JointCovariance(Protocol):
@@ -25,7 +25,10 @@ class JointCovariance(Protocol):
 class PointSet:
     """A row for each row of the list, or each point of the network. Rows that are not used have no coordinates."""
 
+    ids: Ints
+    """For the shared selection."""
     names: Texts
+    notes: Texts
     coordinates: Floats
     covariances: Floats
     """3×3 for each point; zero where no accuracy is stated."""
@@ -78,23 +81,20 @@ class PointSet:
 
 @dataclass(frozen=True, eq=False)
 class _ListedCovariance:
+    """F F' between points, and each point's own covariance on the diagonal."""
+
     own: Floats
-    rows: Ints
-    between: Floats
-    """(points, 3, points, 3) for those rows, with zeros in place of each point's own covariance."""
+    factors: Floats
 
     def covariance(self, rows: Ints, /) -> Floats:
-        places = np.full(len(self.own), -1)
-        places[self.rows] = np.arange(len(self.rows))
-        known, each = (places[rows] >= 0)[:, None, None, None], np.arange(len(rows))
-        whole = self.between[places[rows]][:, :, places[rows]] * (known & known.transpose(1, 2, 0, 3))
+        whole, each = np.einsum("iar,jbr->iajb", *[self.factors[rows]] * 2, optimize=True), np.arange(len(rows))
         whole[each, :, each, :] = self.own[rows]
         return np.asarray(whole.reshape(3 * len(rows), -1))
 
     def multiply(self, matrix: Floats, /) -> Floats:
         by_point = matrix.reshape(len(self.own), 3, -1)
-        product = self.own @ by_point
-        product[self.rows] += np.tensordot(self.between, by_point[self.rows], 2)
+        unshared = self.own - self.factors @ self.factors.mT
+        product = unshared @ by_point + self.factors @ np.tensordot(self.factors, by_point, ((0, 1), (0, 1)))
         return product.reshape(matrix.shape)
 
 
@@ -105,9 +105,8 @@ def network_points(adjustment: Adjustment) -> PointSet:
     # A method that gives no accuracies does not make its fixed points infinitely better than the others.
     stated = np.isfinite(coordinates) & bool(np.isfinite(covariances[adjustment.adjusted.any(axis=1)]).all())
     names = np.where(points.enabled, points.name, "")
-    return PointSet(
-        names, coordinates, np.nan_to_num(covariances), stated, adjustment.solution, adjustment.variance_scale
-    )
+    own, joint, factor = np.nan_to_num(covariances), adjustment.solution, adjustment.variance_scale
+    return PointSet(points.id, names, points.note, coordinates, own, stated, joint, factor)
 
 
 def listed_points(job: Job, side: Side) -> PointSet:
@@ -126,19 +125,13 @@ def listed_points(job: Job, side: Side) -> PointSet:
         covariances[:, second, first] = covariances[:, first, second]
     group = job.transformation.source_correlation if side == "source" else None
     joint = _listed_covariance(points, covariances, sds, group) if group else None
-    return PointSet(names, coordinates, covariances, stated, joint)
+    return PointSet(points.id + SELECTION_OFFSETS[side], names, points.note, coordinates, covariances, stated, joint)
 
 
-def _listed_covariance(points: PointList, own: Floats, sds: Floats, group: ListCorrelation) -> _ListedCovariance | None:
-    rows, count = points.find(list(group.names)), len(group.names)
-    if (rows >= 0).sum() < 2:
-        return None
-    axes, kept = len(group.matrix) // count, np.flatnonzero(rows >= 0)
-    between = np.zeros((len(kept), 3, len(kept), 3))
-    between[:, :axes, :, :axes] = group.matrix.reshape(count, axes, count, axes)[kept][:, :, kept]
-    between *= np.multiply.outer(sds[rows[kept]], sds[rows[kept]])
-    between[np.arange(len(kept)), :, np.arange(len(kept)), :] = 0
-    return _ListedCovariance(own, rows[kept], between)
+def _listed_covariance(points: PointList, own: Floats, sds: Floats, group: ListCorrelation) -> _ListedCovariance:
+    rows, factors = points.find(list(group.names)), np.zeros((len(points), 3, group.factors.shape[1]))
+    factors[rows[rows >= 0]] = group.factors.reshape(len(rows), 3, -1)[rows >= 0]
+    return _ListedCovariance(own, factors * sds[:, :, None])
 
 
 def impossible_covariances(points: PointList) -> Bools:

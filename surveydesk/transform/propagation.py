@@ -29,30 +29,24 @@ class Transformed:
     """The covariance (points, 3, parameters) of their source coordinates with the parameters."""
 
     @cached_property
-    def cross_term(self) -> Floats:
-        """What the correlation between a point and the parameters adds to its covariance. Mostly it takes away."""
+    def _linked_terms(self) -> Floats:
         size = self.mapping.dimensions
         design = self.mapping.design(self.source.coordinates[self.linked_rows, :size])
-        half = design @ (self.mapping.matrix @ self.links[:, :size]).transpose(0, 2, 1)
-        term = np.zeros_like(self.from_source)
-        term[self.linked_rows] = half + half.transpose(0, 2, 1)
+        half = design @ (self.mapping.matrix @ self.links[:, :size]).mT
+        return half + half.mT
+
+    @cached_property
+    def cross_term(self) -> Floats:
+        """What the correlation between a point and the parameters adds to its covariance. Mostly it takes away."""
+        term = np.zeros(self.from_source.shape)
+        term[self.linked_rows] = self._linked_terms
         return term
 
     @cached_property
     def covariances(self) -> Floats:
-        return self.from_parameters + self.from_source + self.cross_term
-
-    @cached_property
-    def spatial_covariances(self) -> Floats:
-        """3×3, with the height of a plane model in its place."""
-        if self.mapping.dimensions == 3:
-            return self.covariances
-        whole = turned(self.source.covariances, self._spatial_matrix)
-        whole[:, :2, :2] = self.covariances
-        design = self.mapping.design(self.source.coordinates[self.linked_rows, :2])
-        whole[self.linked_rows, :2, 2] += np.einsum("nap,np->na", design, self.links[:, 2])
-        whole[:, 2, :2] = whole[:, :2, 2]
-        return whole
+        total = self.from_parameters + self.from_source
+        total[self.linked_rows] += self._linked_terms
+        return total
 
     @property
     def _spatial_matrix(self) -> Floats:

@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from surveydesk.arrays import Bools, Floats
+from surveydesk.arrays import Bools, Floats, Ints, Texts
 from surveydesk.network.ellipses import Ellipses, ellipses_of
 from surveydesk.network.result import GlobalTest
-from surveydesk.network.statistics import sigma0_limits
-from surveydesk.survey.transformation import Convention, TransformationSetup
+from surveydesk.network.statistics import region_factor, sigma0_limits
+from surveydesk.survey.transformation import CONVENTION_NAMES, Convention, TransformationSetup
 from surveydesk.transform.closed_forms import molnar_rotation
 from surveydesk.transform.comparison import Candidate
 from surveydesk.transform.estimation import Estimate
@@ -54,6 +54,8 @@ class Transformation:
     """For each pair."""
     fitting: Fitting | None
     warnings: tuple[str, ...]
+    alert: str = ""
+    """Why nothing here can be trusted. Every output carries it."""
 
     @property
     def mapping(self) -> Mapping:
@@ -63,11 +65,26 @@ class Transformation:
     def source(self) -> PointSet:
         return self.points.source
 
+    @property
+    def scale(self) -> float:
+        if self.setup.model != "rigid":
+            return self.mapping.scale
+        return 1 / self.setup.scale if self.setup.known and self.setup.known.inverse else self.setup.scale
+
     def parameters(self, at_centroid: bool = False, convention: Convention = "position_vector") -> ParameterSet:
         """Known parameters are quoted as they were entered."""
         if self.setup.known:
             return known_parameters(self.setup.model, self.setup.known)
         return parameters_of(self.setup.model, self.mapping, self.mapping.pivot if at_centroid else None, convention)
+
+    @cached_property
+    def parameter_sets(self) -> list[tuple[str, ParameterSet]]:
+        """Every way of quoting them, each with what it is about: the origin, the centroid or a given pivot."""
+        if self.setup.known:
+            return [("pivot" if any(self.setup.known.pivot) else "origin", self.parameters())]
+        conventions = list(CONVENTION_NAMES)[: self.mapping.dimensions - 1]
+        places = ("origin", "centroid")
+        return [(about, self.parameters(about == "centroid", each)) for each in conventions for about in places]
 
     @property
     def global_test(self) -> GlobalTest | None:
@@ -75,6 +92,18 @@ class Transformation:
         if fitting is None or fitting.basis != "stated" or not fitting.estimate.dof:
             return None
         return GlobalTest(fitting.sigma0, *sigma0_limits(self.confidence, fitting.estimate.dof))
+
+    @property
+    def confidence_factor(self) -> float:
+        """From the standard ellipse to that of the job's confidence level."""
+        fitting = self.fitting
+        return region_factor(self.confidence, 2, fitting.estimate.dof if fitting and fitting.aposteriori else None)
+
+    @cached_property
+    def suspects(self) -> Ints:
+        """The pairs that fail their test, the worst first."""
+        failed = np.flatnonzero(self.tests.failed)
+        return failed[np.argsort(-(self.tests.value / self.tests.limit)[failed], kind="stable")]
 
     @property
     def molnar_rotation(self) -> float:
@@ -90,6 +119,13 @@ class Transformation:
         return differences[:, : self.mapping.dimensions]
 
     @cached_property
+    def uses(self) -> Texts:
+        """What each source point is to the transformation: common, check or new."""
+        uses = np.full(len(self.source), "new", object)
+        uses[self.pairs.source] = np.where(self.pairs.common, "common", "check")
+        return uses
+
+    @cached_property
     def sds(self) -> Floats:
         """Of east, north and height. A height that a plane model passes through keeps its own."""
         sds = np.where(self.source.stated, sds_of(self.source.covariances), np.nan)
@@ -102,8 +138,9 @@ class Transformation:
 
     @cached_property
     def horizon(self) -> Horizon:
-        placed = self.points.coordinates[self.placed, : self.mapping.dimensions]
-        return horizon_at(self.mapping.image if self.fitting else placed.mean(axis=0))
+        if self.fitting:
+            return horizon_at(self.mapping.image)
+        return horizon_at(self.points.coordinates[self.placed, : self.mapping.dimensions].mean(axis=0))
 
     @cached_property
     def positions(self) -> Floats:

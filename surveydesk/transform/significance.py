@@ -59,7 +59,7 @@ def _squares(weights: Floats, weighted: Floats, sds: Floats) -> tuple[Floats, In
 
 def _limits(confidence: float, ranks: Ints, dof: int | None, own_share: bool) -> Floats:
     """One false alarm in all the points together is as rare as the confidence level says (Šidák)."""
-    each, possible = confidence ** (1 / max(np.count_nonzero(ranks), 1)), np.arange(1, 4)
+    each, possible = confidence ** (1 / max(int(np.count_nonzero(ranks)), 1)), np.arange(1, 4)
     left = None if dof is None else dof - possible * own_share
     return np.concatenate([[np.nan], ratio_limit(each, possible, left)])[ranks]
 

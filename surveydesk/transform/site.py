@@ -75,7 +75,7 @@ class ErrorMap(NamedTuple):
 
     def at(self, positions: Floats) -> Floats:
         offsets = positions - self.centre
-        return np.sqrt(self.least**2 + np.sum(offsets @ self.curvature * offsets, axis=1))
+        return np.asarray(np.sqrt(self.least**2 + np.sum(offsets @ self.curvature * offsets, axis=1)))
 
     def contour(self, error: float, corners: int = 240) -> Floats:
         """The closed line on which the error has this size."""

@@ -1,0 +1,20 @@
+"""A transformation in a few lines, for a terminal."""
+
+from surveydesk.report.transformation_parameters import quoted, sd_text, value_text
+from surveydesk.report.transformation_verdict import transformation_figures, transformation_verdict
+from surveydesk.survey.transformation import CONVENTION_NAMES
+from surveydesk.survey.units import Units
+from surveydesk.transform.proj import proj_string
+from surveydesk.transform.result import Transformation
+
+
+def summary_text(result: Transformation, units: Units) -> str:
+    about, parameters = result.parameter_sets[0]
+    convention = f" ({CONVENTION_NAMES[parameters.convention].lower()})" if len(parameters.pivot) == 3 else ""
+    lines = [paragraph.text for paragraph in transformation_verdict(result, units)]
+    lines += ["", *(f"{label:<21}{value}" for label, value in transformation_figures(result, units))]
+    lines += ["", f"Parameters at the {about}{convention}"]
+    for parameter, value, sd in quoted(parameters):
+        accuracy = sd_text(parameter, value, sd, units)
+        lines.append(f"{parameter.title:<21}{value_text(parameter, value, units)}" + (accuracy and f" ± {accuracy}"))
+    return "\n".join([*lines, "", proj_string(result.mapping)])
