@@ -125,7 +125,8 @@ class Agreement:
     def compare_coordinate_lists(self, name: str, archived: bytes, fresh: bytes, units: Units) -> None:
         """People set out from the CSV, so its names and coordinates are checked too."""
         try:
-            pairs = zip_longest(_coordinate_rows(archived), _coordinate_rows(fresh), fillvalue=("", {}))
+            ended = ("", dict[str, float]())
+            pairs = zip_longest(_coordinate_rows(archived), _coordinate_rows(fresh), fillvalue=ended)
             for (point, old), (new_point, new) in pairs:
                 if point != new_point or old.keys() != new.keys():
                     return self._differ((name, point or new_point), "its points are not those recomputed")

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from surveydesk.archive import contents
-from surveydesk.formats.result_export import write_coordinates, write_observations
 from surveydesk.formats.result_json import adjustment_json
+from surveydesk.formats.result_lists import write_coordinates, write_residuals
 from surveydesk.formats.transformation_export import write_transformed
 from surveydesk.formats.transformation_json import transformation_json
 from surveydesk.network.result import Adjustment
@@ -20,7 +20,7 @@ class Results(NamedTuple):
     """By their names in the archive. Each is made only when it is called, since all at once would be large."""
 
     json: dict[str, Callable[[], dict[str, Any]]]
-    csv: dict[str, Callable[[Path, Progress], None]]
+    csv: dict[str, Callable[[Path, Progress], object]]
 
 
 def results_of(adjustment: Adjustment | None, transformation: Transformation | None, units: Units) -> Results:
@@ -28,7 +28,7 @@ def results_of(adjustment: Adjustment | None, transformation: Transformation | N
     if adjustment:
         results.json[contents.ADJUSTMENT] = partial(adjustment_json, adjustment)
         results.csv[contents.COORDINATES] = partial(write_coordinates, adjustment)
-        results.csv[contents.OBSERVATIONS] = partial(write_observations, adjustment)
+        results.csv[contents.OBSERVATIONS] = partial(write_residuals, adjustment)
     if transformation:
         results.json[contents.TRANSFORMATION] = partial(transformation_json, transformation)
         results.csv[contents.TRANSFORMED] = partial(write_transformed, transformation, units)

@@ -85,7 +85,7 @@ class LabelSpace:
         ):
             if 0 <= start <= self._viewport.width - width and 0 <= top <= self._viewport.height - FONT_SIZE:
                 cells = self._cells(start - 1, top, width + 2, FONT_SIZE)
-                if not self._taken[cells].any() and (hidden := np.count_nonzero(self._inked[cells])) < least:
+                if not self._taken[cells].any() and (hidden := int(np.count_nonzero(self._inked[cells]))) < least:
                     best, least = (start, top, cells), hidden
                     if hidden in (0, self._inked[cells].size):
                         break

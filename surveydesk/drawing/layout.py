@@ -82,11 +82,12 @@ def lay_out(plan: Plan, appearance: Appearance, viewport: Viewport, highlights: 
     if appearance.grid and shapes and not plan.schematic:
         grid, names = grid_marks(viewport, appearance.units, max(panel.y for panel in panels))
     space = LabelSpace(viewport, panels, ground.marks)
+    # A selected point is named even if its name must cover other points.
+    texts = [text for shape in highlights if isinstance(shape, Labels) for text in space.place(shape)]
+    texts += space.admit(names)
     for centres in ground.symbol_centres:
         space.keep_clear(centres)
-    texts = space.admit(names) + [
-        text for shape in (*highlights, *shapes) if isinstance(shape, Labels) for text in space.place(shape)
-    ]
+    texts += [text for shape in shapes if isinstance(shape, Labels) for text in space.place(shape)]
     return Scene(viewport.width, viewport.height, [*grid, *ground.marks, *texts], fixed)
 
 

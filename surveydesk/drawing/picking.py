@@ -102,4 +102,4 @@ def _observations_on(lines: Lines, rows: Ints) -> Ints:
 
 def _united(all_ids: list[Ints]) -> Ints:
     ids = np.sort(np.concatenate([_NO_IDS, *all_ids]))
-    return ids[np.diff(ids, prepend=-1) != 0]
+    return ids.compress(np.diff(ids, prepend=-1) != 0)

@@ -105,7 +105,7 @@ class Places:
             return places
         levels = self.levels[places]
         left = np.cumsum(np.bincount(levels)[::-1])[::-1]
-        return places[levels >= min(np.count_nonzero(left > most), len(left) - 1)][:most]
+        return places[levels >= min(int(np.count_nonzero(left > most)), len(left) - 1)][:most]
 
 
 def _spread(numbers: Ints) -> Ints:

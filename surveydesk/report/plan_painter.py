@@ -45,6 +45,17 @@ def paint_marks(painter: QPainter, marks: Iterable[Mark], palette: Palette, font
     painter.restore()
 
 
+def painted_image(
+    marks: Iterable[Mark], width: float, height: float, pixel_ratio: float, palette: Palette, font: QFont
+) -> QImage:
+    image = QImage(round(width * pixel_ratio), round(height * pixel_ratio), QImage.Format.Format_RGB32)
+    image.setDevicePixelRatio(pixel_ratio)
+    image.fill(QColor(palette[Ink.BACKGROUND]))
+    with QPainter(image) as painter:
+        paint_marks(painter, marks, palette, font)
+    return image
+
+
 def _pen(colour: str, width: float, dashed: bool = False) -> QPen:
     pen = QPen(QColor(colour), width, c=Qt.PenCapStyle.FlatCap, j=Qt.PenJoinStyle.RoundJoin)
     if dashed:

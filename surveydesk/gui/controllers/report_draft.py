@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from surveydesk.errors import InputError
-from surveydesk.gui.views import dialogs
 from surveydesk.gui.views.report_dialog import ReportDialog
 from surveydesk.gui.workbench import Workbench
 from surveydesk.network.result import Adjustment
@@ -31,7 +30,8 @@ class ReportDraft:
         self.dialog.save_html.clicked.connect(lambda: self._save("HTML (*.html *.htm)"))
         self.dialog.finished.connect(self._keep_choices)
         self._refresh()
-        self.dialog.open()
+        self.dialog.setModal(True)
+        self.dialog.show()
 
     def _chosen_job(self) -> Job:
         return replace(self._job, settings=self.dialog.settings())
@@ -51,11 +51,11 @@ class ReportDraft:
         self._bench.background(_PREVIEW, work, self.dialog.preview.show_pages)
 
     def _choose_logo(self) -> None:
-        for path in dialogs.ask_open_paths(self.dialog, "Logo", ["Pictures (*.png *.jpg *.jpeg)"], many=False):
+        for path in self._bench.ask_open_paths("Logo", ["Pictures (*.png *.jpg *.jpeg)"], many=False):
             try:
                 self.dialog.set_logo(read_logo(path))
             except InputError as error:
-                dialogs.choose(self.dialog, "Logo", str(error), ["OK"], warning=True)
+                self._bench.warn("Logo", str(error))
 
     def _save(self, kind: str) -> None:
         bench, job = self._bench, self._chosen_job()

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from PySide6.QtCore import QRectF
-from PySide6.QtGui import QColor, QFont, QImage, QPainter
+from PySide6.QtGui import QColor, QFont, QPainter
 
 from surveydesk.drawing.layout import Appearance, lay_out, margin_marks
 from surveydesk.drawing.palettes import LIGHT, Palette
 from surveydesk.drawing.shapes import Ink, Plan, Shape
 from surveydesk.drawing.viewport import Viewport
-from surveydesk.report.plan_painter import paint_marks
+from surveydesk.report.plan_painter import paint_marks, painted_image
 
 _SLOW_SECONDS = 0.025
 
@@ -33,12 +33,9 @@ class PlanPicture:
         started = time.perf_counter()
         self.content, self.viewport, self._font = content, viewport, font
         self.scene = lay_out(content.plan, content.appearance, viewport, content.highlights)
-        size = (round(viewport.width * pixel_ratio), round(viewport.height * pixel_ratio))
-        self.image = QImage(*size, QImage.Format.Format_RGB32)
-        self.image.setDevicePixelRatio(pixel_ratio)
-        self.image.fill(QColor(content.palette[Ink.BACKGROUND]))
-        with QPainter(self.image) as painter:
-            paint_marks(painter, self.scene.ground, content.palette, font)
+        self.image = painted_image(
+            self.scene.ground, viewport.width, viewport.height, pixel_ratio, content.palette, font
+        )
         self.slow = time.perf_counter() - started > _SLOW_SECONDS
 
     def paint(self, painter: QPainter, viewport: Viewport) -> None:

@@ -7,27 +7,22 @@ from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import QPoint, QRect, Signal
-from PySide6.QtGui import QPainter, QResizeEvent, QShowEvent
+from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QToolTip, QVBoxLayout, QWidget
 
 from surveydesk.arrays import Ints
 from surveydesk.drawing.layout import fitted, lay_out, plan_bounds
-from surveydesk.drawing.palettes import DARK, LIGHT, PAPER
+from surveydesk.drawing.palettes import DARK, LIGHT
 from surveydesk.drawing.picking import NOTHING, Picked, highlights, pick_at, pick_within, selected_labels
 from surveydesk.drawing.places import Bounds, joint_bounds
 from surveydesk.drawing.shapes import Markers, Plan, Shape
-from surveydesk.drawing.svg import scene_svg
-from surveydesk.errors import InputError
-from surveydesk.files import replacing
 from surveydesk.gui.plot.plan_canvas import PlanCanvas
-from surveydesk.gui.plot.plan_picture import Content, PlanPicture
 from surveydesk.gui.plot.plan_tools import PlanTools
-from surveydesk.report.plan_painter import png_bytes
+from surveydesk.report.plan_image import write_scene
 from surveydesk.survey.units import Units
 
 _REACH = 7
 """How near, in pixels, the pointer must be."""
-_IMAGE_WIDTH = 2400
 
 
 class PlanView(QWidget):
@@ -116,19 +111,7 @@ class PlanView(QWidget):
 
     def save_image(self, path: Path) -> None:
         """Save what is in view as PNG or SVG, in the colours for paper and without the selection."""
-        content, viewport = Content(self.plan, self.tools.appearance, PAPER), self.canvas.viewport
-        if path.suffix.lower() == ".svg":
-            data = scene_svg(lay_out(content.plan, content.appearance, viewport)).encode()
-        elif path.suffix.lower() == ".png":
-            picture = PlanPicture(content, viewport, self.font(), max(_IMAGE_WIDTH / viewport.width, 1))
-            image = picture.image.copy()
-            with QPainter(image) as painter:
-                picture.paint(painter, viewport)
-            data = png_bytes(image)
-        else:
-            raise InputError("A plan is saved as PNG or SVG. End the name with .png or .svg.", path)
-        with replacing(path) as scratch:
-            scratch.write_bytes(data)
+        write_scene(lay_out(self.plan, self.tools.appearance, self.canvas.viewport), path)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         if self._fitting:
