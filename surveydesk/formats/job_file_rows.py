@@ -84,7 +84,7 @@ def decoded_table(kind: type[Table], names: object, batches: Batches, place: str
         except (KeyError, TypeError, OverflowError) as error:
             raise Damage(f"the column “{name}” of {place} holds a value that does not belong there") from error
         columns[name] = np.concatenate(parts)
-    table = kind.of(**columns)
+    table = kind.of(None, **columns)
     if (np.diff(np.sort(table.id)) == 0).any():
         raise Damage(f"two rows of {place} have the same id")
     return table

@@ -15,9 +15,12 @@ from surveydesk.network.underobserved import without_underobserved
 from surveydesk.progress import Progress, part, quiet
 from surveydesk.solver.least_squares import one_blas_thread
 from surveydesk.survey.job import Job
-from surveydesk.survey.points import HEIGHT, Role
+from surveydesk.survey.kinds import Kind
+from surveydesk.survey.points import EAST, HEIGHT, NORTH, Role
 
 _REDUNDANCY_CHECK = 0.01
+_WEAK_ABOVE = 1e-3
+"""The a-priori error of a point, over the size of the whole network."""
 
 
 def adjust_network(
@@ -51,7 +54,8 @@ def _coordinates_from(previous: Adjustment | None, problem: Problem) -> Floats |
 
 def _nothing_to_adjust(problem: Problem) -> ComputationError:
     if problem.left_out:
-        return ComputationError(" ".join(["No observation can be used.", *closing_warnings(problem)]))
+        warnings = closing_warnings(problem)
+        return ComputationError(" ".join(["No observation can be used.", *warnings[:-1][:3], warnings[-1]]))
     return ComputationError("There is nothing to adjust: enter or import some observations, or switch some on.")
 
 
@@ -118,6 +122,8 @@ def _result(outcome: Outcome, progress: Progress) -> Adjustment:
     coordinates = np.where(adjusted | problem.fixed, outcome.coordinates, np.nan)
     if problem.planned:
         coordinates[np.isnan(problem.job.points.coordinates)] = np.nan
+    cofactors = solution.point_covariances() * (adjusted[:, :, None] & adjusted[:, None, :])
+    problem = _with_nodal_marks(problem)
     return Adjustment(
         job=problem.job,
         method="rigorous",
@@ -126,16 +132,38 @@ def _result(outcome: Outcome, progress: Progress) -> Adjustment:
         dof=dof,
         coordinates=coordinates,
         adjusted=adjusted,
-        cofactors=solution.point_covariances() * (adjusted[:, :, None] & adjusted[:, None, :]),
+        cofactors=cofactors,
         fit=fit,
         defect=system.defect,
         undetermined=problem.undetermined,
         left_out=problem.left_out,
-        warnings=(*_run_warnings(outcome), *closing_warnings(problem)),
+        warnings=(*_run_warnings(outcome), *_weak_points(problem, coordinates, cofactors), *closing_warnings(problem)),
         motions=problem.motions,
         planned=problem.planned,
         solution=solution,
     )
+
+
+def _with_nodal_marks(problem: Problem) -> Problem:
+    """A mark without an azimuth may have been meant to get a position, so it is named."""
+    names, kinds = problem.job.points.name, problem.job.observations.kind
+    marks = {
+        names[mark]: f"only {names[problem.station_of_mark(mark)]} sights it. Its line still joins the angles there."
+        for mark, row in problem.reference_marks.items()
+        if kinds[row] == Kind.ANGLE
+    }
+    return replace(problem, undetermined={**problem.undetermined, **marks}) if marks else problem
+
+
+def _weak_points(problem: Problem, coordinates: Floats, cofactors: Floats) -> list[str]:
+    placed = coordinates[problem.involved[:, EAST] & np.isfinite(coordinates[:, :HEIGHT]).all(axis=1), :HEIGHT]
+    extent = float(np.linalg.norm(np.ptp(placed, axis=0))) if len(placed) else 0
+    errors = np.sqrt(np.abs(cofactors[:, EAST, EAST] + cofactors[:, NORTH, NORTH]))
+    if not extent or not len(weak := np.flatnonzero(errors > _WEAK_ABOVE * extent)):
+        return []
+    names = list_names(problem.job.points.name[weak[np.argsort(-errors[weak])]])
+    worst = problem.job.settings.units.error_with_unit(float(errors.max())).lstrip("+")
+    return [f"The position of {names} is weak: uncertain by up to {worst}. Add sights that cross at better angles."]
 
 
 def _run_warnings(outcome: Outcome) -> list[str]:

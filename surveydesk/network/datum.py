@@ -9,7 +9,7 @@ from surveydesk.network.motions import Motions
 from surveydesk.network.problem import Problem
 from surveydesk.solver.dissection import components
 from surveydesk.solver.least_squares import LeastSquares
-from surveydesk.survey.points import HEIGHT, Role
+from surveydesk.survey.points import EAST, HEIGHT, NORTH, Role
 
 
 class DatumError(ComputationError):
@@ -51,13 +51,17 @@ def settle_datum(equations: Equations, system: LeastSquares, coordinates: Floats
         if (loose := motions.outside_rigid_body(datum)).any():
             raise _loose_points(problem, motions, loose, relative=True)
         if not (motions := motions.holding(datum)).count:
-            system.set_datum(equations.gather(datum) > 0)
+            system.set_datum(equations.gather(datum.astype(float)) > 0)
             return
 
     moving = motions.moving
     standing = motions.present & problem.unknown & ~moving & ~datum & np.isnan(problem.control)
-    for axes in (slice(0, 2), slice(2, 3)):
-        if moving[:, axes].any() and not (standing[:, axes].any(axis=1) & ~moving[:, axes].any(axis=1)).any():
+    for axes in ([EAST, NORTH], [HEIGHT]):
+        _, near, far = problem.sights(axes)
+        part, moves = components(near, far, len(moving)), moving[:, axes].any(axis=1)
+        elsewhere = motions.present[:, axes].any(axis=1) & ~np.isin(part, part[moves])
+        # It is the datum that is missing only if nothing else is left that could be adjusted.
+        if moves.any() and not ((standing[:, axes].any(axis=1) & ~moves) | elsewhere).any():
             if (loose := motions.outside_rigid_body(moving)).any():
                 raise _loose_points(problem, motions, loose, relative=True)
             raise DatumError(_missing_datum(problem, motions, bool(datum.any())), motions.arrows(moving))
@@ -76,7 +80,7 @@ def _pivots(problem: Problem, members: Bools) -> list[str]:
 def _missing_datum(problem: Problem, motions: Motions, is_free: bool) -> str:
     moving = motions.moving
     freedoms = motions.freedoms(moving)
-    pivots = _pivots(problem, moving[:, :2].any(axis=1))
+    pivots = _pivots(problem, moving[:, EAST] | moving[:, NORTH])
     about = f" about {pivots[0]}" if len(pivots) == 1 and not freedoms.shift else ""
     can, cures = [], []
     if freedoms.shift:
@@ -105,7 +109,7 @@ def _missing_datum(problem: Problem, motions: Motions, is_free: bool) -> str:
 def _loose_points(problem: Problem, motions: Motions, lost: Bools, relative: bool) -> LoosePoints:
     lost = lost.copy()
     lost[lost[:, :2].any(axis=1), :2] = True
-    members = lost.any(axis=1)
+    members = np.asarray(lost.any(axis=1))
     _, near, far = problem.sights()
     inner = members[near] & members[far]
     group = components(near[inner], far[inner], len(members))

@@ -13,7 +13,7 @@ from surveydesk.solver.correlations import Correlations
 from surveydesk.solver.dissection import components
 from surveydesk.solver.structure import Structure
 from surveydesk.survey.angles import wrap
-from surveydesk.survey.kinds import DEFINITIONS, IS_ANGULAR, USES_AXIS, Kind
+from surveydesk.survey.kinds import DEFINITIONS, IS_ANGULAR, Kind
 from surveydesk.survey.points import EAST, HEIGHT, NORTH
 
 _SETS_KEPT_WITH_STATION = 4
@@ -32,9 +32,9 @@ class Equations:
         self._sets, self._set_stations = problem.direction_sets
 
         self.unknown: Bools = problem.unknown.copy()
-        for mark, row in problem.reference_marks.items():
+        for mark in problem.reference_marks:
             # Only its bearing can be known, so the coordinate that lies more along the sight is held.
-            sight = start[job.ends[row, 1], :2] - start[job.ends[row, 0], :2]
+            sight = start[mark, :2] - start[problem.station_of_mark(mark), :2]
             self.unknown[mark, np.abs(sight).argmax()] = False
         self.coordinate_count = int(self.unknown.sum())
         self.count = self.coordinate_count + len(self._set_stations)
@@ -125,7 +125,7 @@ class Equations:
         anchors = np.zeros(self.count + 1, bool)
         problem, points = self.problem, len(coordinates)
         for axes, enough in (([EAST, NORTH], 2), ([HEIGHT], 3)):
-            _, near, far = problem.sights(USES_AXIS[problem.job.observations.kind][:, axes].any(axis=1))
+            _, near, far = problem.sights(axes)
             part = components(near, far, points)
             held = np.bincount(part, problem.fixed[:, axes].all(axis=1))
             # In a small part, rounding cannot hide a zero pivot.

@@ -102,7 +102,7 @@ def _drift(old: list[Floats], new: list[Floats]) -> float:
         np.einsum("ijk,ijk->i", b - a, b - a) / (np.einsum("ijk,ijk->i", a, a) + 1e-30)
         for a, b in zip(old, new, strict=True)
     ]
-    return max(float(change.max()) for change in changes) ** 0.5
+    return float(np.sqrt(max(change.max() for change in changes)))
 
 
 def iterate(problem: Problem, start: Floats, progress: Progress) -> Outcome:

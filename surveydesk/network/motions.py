@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from surveydesk.arrays import Bools, Floats, Ints
+from surveydesk.arrays import Array, Bools, Floats, Ints
 from surveydesk.network.problem import Problem
 from surveydesk.solver.dissection import components, graph_of
-from surveydesk.survey.kinds import USES_AXIS
 from surveydesk.survey.points import EAST, HEIGHT, NORTH
 
 _STILL_BELOW = 1e-7
@@ -37,7 +36,7 @@ def _similarities(positions: Floats) -> Floats:
     return np.array(by_axis).transpose(2, 0, 1)
 
 
-def _rank(matrix: Floats) -> int:
+def _rank(matrix: Array) -> int:
     return int((np.linalg.svd(matrix, compute_uv=False) > 10 * _STILL_BELOW).sum()) if matrix.size else 0
 
 
@@ -86,7 +85,7 @@ class Motions:
         motion = self.basis @ np.random.default_rng(0).uniform(0.5, 1, self.count)
         outside = np.zeros_like(self.present)
         for axes in ([EAST, NORTH], [HEIGHT]):
-            _, near, far = self.problem.sights(USES_AXIS[self.problem.job.observations.kind][:, axes].any(axis=1))
+            _, near, far = self.problem.sights(axes)
             part = components(near, far, len(motion))
             graph = graph_of(np.concatenate([near, far]), np.concatenate([far, near]), len(motion))
             for number in np.unique(part[wanted[:, axes].any(axis=1)]):
@@ -125,8 +124,8 @@ class Motions:
         plan[:, :2] = self.present[:, :2] & moving[:, :2].any(axis=1, keepdims=True)
         heights[:, HEIGHT] = moving[:, HEIGHT]
         # The points about which it turns belong to the body too.
-        _, near, far = self.problem.sights()
-        for body in (plan, heights):
+        for body, axes in ((plan, [EAST, NORTH]), (heights, [HEIGHT])):
+            _, near, far = self.problem.sights(axes)
             reached = body.copy()
             reached[near] |= body[far]
             reached[far] |= body[near]
@@ -141,7 +140,7 @@ class Motions:
 
     def arrows(self, shown: Bools) -> tuple[Floats, ...]:
         """A few motions that together move every shown point, as position and displacement (points, 2, 3)."""
-        points = shown.any(axis=1)
+        points = np.asarray(shown.any(axis=1))
         basis = self.basis
         if self.count > _MOST_ARROWS:
             basis = basis @ np.random.default_rng(0).normal(size=(self.count, 1))

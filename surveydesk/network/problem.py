@@ -1,6 +1,6 @@
 """A job made ready to adjust: which observations take part, and which coordinates are unknown."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -63,9 +63,10 @@ class Problem:
         wanted[list(kinds)] = True
         return np.flatnonzero(self.used & wanted[self.job.observations.kind])
 
-    def sights(self, among: Bools | None = None) -> tuple[Ints, Ints, Ints]:
-        """The observation row, station and far end of each used line of sight. An angle has two."""
-        ends, used = self.job.ends, self.used if among is None else self.used & among
+    def sights(self, axes: Sequence[int] = (EAST, NORTH, HEIGHT)) -> tuple[Ints, Ints, Ints]:
+        """The observation row, station and far end of each used sight that bears on these axes. An angle has two."""
+        bearing_on = np.asarray(USES_AXIS[:, axes].any(axis=1))
+        ends, used = self.job.ends, self.used & bearing_on[self.job.observations.kind]
         fore, back = (np.flatnonzero(used & (ends[:, end] >= 0)) for end in (TARGET, BACKSIGHT))
         rows = np.concatenate([fore, back])
         return rows, ends[rows, STATION], np.concatenate([ends[fore, TARGET], ends[back, BACKSIGHT]])
@@ -80,21 +81,29 @@ class Problem:
 
     @cached_property
     def reference_marks(self) -> dict[int, int]:
-        """Point row → row of its azimuth, for marks that only lend their known bearing to one station."""
-        azimuths, kinds = self.rows_of(Kind.AZIMUTH), self.job.observations.kind
-        if not len(azimuths):
+        """Point row → row of an azimuth or angle, for marks that one station sights only for their bearing.
+
+        Such a mark lends a known bearing, or joins several angles as a nodal line.
+        """
+        bearings, kinds = self.rows_of(Kind.AZIMUTH, Kind.ANGLE), self.job.observations.kind
+        if not len(bearings):
             return {}
-        count = len(self.job.points)
-        rows, near, far = self.sights(USES_AXIS[kinds, :2].any(axis=1))
+        count, ends = len(self.job.points), self.job.ends
+        rows, near, far = self.sights((EAST, NORTH))
         pairs = np.unique(np.concatenate([near * count + far, far * count + near]))
         is_mark = (np.bincount(pairs // count, minlength=count) == 1) & np.isnan(self.control[:, :2]).all(axis=1)
         ranged = kinds[rows] > Kind.AZIMUTH
         is_mark[near[ranged]] = is_mark[far[ranged]] = False
-        marks = {}
-        for row, (station, target, _) in zip(azimuths.tolist(), self.job.ends[azimuths].tolist(), strict=True):
-            if is_mark[station] != is_mark[target]:
-                marks[target if is_mark[target] else station] = row
+        sightings, marks = np.bincount(far, minlength=count), dict[int, int]()
+        for row in bearings[np.append(is_mark, False)[ends[bearings]].sum(axis=1) == 1].tolist():
+            mark = next(end for end in ends[row].tolist() if is_mark[end])
+            if kinds[row] == Kind.AZIMUTH or (sightings[mark] > 1 and mark not in marks):
+                marks[mark] = row
         return marks
+
+    def station_of_mark(self, mark: int) -> int:
+        station, target, _ = self.job.ends[self.reference_marks[mark]].tolist()
+        return int(target if station == mark else station)
 
     def correlated_groups(self, rows: Ints) -> Iterator[tuple[Ints, Floats]]:
         """Each correlated group, as far as it lies within `rows`: its places among them, and its matrix."""

@@ -76,7 +76,9 @@ class Fit:
     def _ratio(self, top: Floats, bottom: Floats) -> Floats:
         # Well below UNCHECKED_BELOW the quotient is still exact, so it is given down to rounding noise.
         exists = (self.test_weight * self.sd**2 > 1e-6) & (bottom > 0)
-        return np.divide(top, bottom, out=np.full(len(top), np.nan), where=exists)
+        ratio = np.full(len(top), np.nan)
+        np.divide(top, bottom, out=ratio, where=exists)
+        return ratio
 
     @cached_property
     def normalized(self) -> Floats:

@@ -135,7 +135,7 @@ def computed_start(problem: Problem, seed: int, progress: Progress) -> Start:
     has_heights = problem.involved[:, HEIGHT]
     heights = carry_heights(problem, coordinates, seed) if has_heights.any() else given[:, HEIGHT]
 
-    wanted = problem.involved[:, :HEIGHT].any(axis=1)
+    wanted = problem.involved[:, EAST] | problem.involved[:, NORTH]
     wanted[list(problem.reference_marks)] = False
     hints = _as_complex(np.where(np.isnan(problem.control), given, problem.control))
     # Several points on one spot are placeholders, not hints.
@@ -156,8 +156,11 @@ def computed_start(problem: Problem, seed: int, progress: Progress) -> Start:
 
 def _with_marks(problem: Problem, coordinates: Floats) -> Floats:
     for mark, row in problem.reference_marks.items():
-        station, target, _ = problem.job.ends[row]
-        azimuth = np.nan_to_num(problem.job.observations.value[row])
-        sight = _MARK_DISTANCE * np.array([np.sin(azimuth), np.cos(azimuth)])
-        coordinates[mark, :2] = coordinates[station, :2] + sight if mark == target else coordinates[target, :2] - sight
+        station, target, backsight = problem.job.ends[row]
+        bearing = np.nan_to_num(problem.job.observations.value[row])
+        if backsight >= 0:
+            other = coordinates[backsight if mark == target else target] - coordinates[station]
+            bearing = np.arctan2(other[EAST], other[NORTH]) + (bearing if mark == target else -bearing)
+        sight = _MARK_DISTANCE * np.array([np.sin(bearing), np.cos(bearing)])
+        coordinates[mark, :2] = coordinates[problem.station_of_mark(mark), :2] + (-sight if mark == station else sight)
     return coordinates

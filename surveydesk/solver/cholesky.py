@@ -99,11 +99,10 @@ def _factor_block(dense: Floats, diagonal: Floats, aside: Bools) -> Floats:
         for unknown in aside.nonzero()[0]:
             dense[unknown, :] = dense[:, unknown] = 0
             dense[unknown, unknown] = 1
-        factor: Floats
         factor, failed_at = lapack.dpotrf(dense[:width, :width], lower=1)
         small = (factor.diagonal() ** 2 <= SMALL_PIVOT * diagonal) & ~aside
         if not failed_at and not small.any():
-            return factor
+            return np.asarray(factor)
         if failed_at:
             small[failed_at - 1] = True
         aside[small.argmax()] = True

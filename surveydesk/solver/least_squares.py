@@ -93,7 +93,7 @@ class LeastSquares:
 
     def gradient(self, misclosures: Floats) -> Floats:
         """A' R⁻¹ times a vector or matrix."""
-        return self.design.T @ self.correlations.weigh(misclosures)
+        return np.asarray(self.design.T @ self.correlations.weigh(misclosures))
 
     def _particular(self, right: Floats) -> Floats:
         return self._factor.solve(right) + self._weak @ (self._weak.T @ right)

@@ -169,21 +169,29 @@ class Frame:
         """Of two positions, take the one from which the next few points can close."""
         self.undecided = {point: both for point, both in self.undecided.items() if cmath.isnan(self.position[point])}
         for point, both in reversed(self.undecided.items()):
-            first, second = (self._closure_after([point], position) for position in both)
-            if max(first, second) > 10 * min(first, second) + 2e-3:
-                self.place([point], [both[first > second]])
-                return True
+            neighbours = self.lines.at(point)[1]
+            for pivot in [point, *neighbours[~np.isnan(self.position[neighbours])][:2].tolist()]:
+                around = set(self._unplaced_neighbours(pivot))
+                first, second = (self._closure_after([point], position, around) for position in both)
+                if max(first, second) > 10 * min(first, second) + 2e-3:
+                    self.place([point], [both[first > second]])
+                    return True
         return False
 
-    def _closure_after(self, trail: list[int], position: complex) -> float:
-        """The least misfit with which the next points can be placed, if the last of `trail` lies at `position`."""
+    def _closure_after(self, trail: list[int], position: complex, around: set[int]) -> float:
+        """The least misfit with which the next points can be placed, if the last of `trail` lies at `position`.
+
+        Points `around` one pivot come first, since a ring of triangles closes soonest.
+        """
         rotations, unturned, unsearched = dict(self.rotations), self._unturned, self._unsearched
         self.position[trail[-1]], self._unturned, self._unsearched = position, {}, []
         nearby = {point: self._loci(point) for placed in trail for point in self._unplaced_neighbours(placed)}
         closure = 0.0
         if nearby and len(trail) <= _LOOK_AHEAD:
-            point = max(reversed(nearby), key=lambda point: len(nearby[point]))
-            onward = (misfit + self._closure_after([*trail, point], at) for misfit, at in nearby[point].positions())
+            point = max(reversed(nearby), key=lambda point: (len(nearby[point]), point in around))
+            onward = (
+                misfit + self._closure_after([*trail, point], at, around) for misfit, at in nearby[point].positions()
+            )
             closure = min(onward, default=0.0)
         self.position[trail[-1]] = math.nan
         self.rotations, self._unturned, self._unsearched = rotations, unturned, unsearched

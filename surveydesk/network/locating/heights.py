@@ -42,7 +42,7 @@ def place_by_spheres(problem: Problem, coordinates: Floats) -> list[int]:
     sights, guessed = Grouping(near, len(coordinates)), []
     waiting = np.flatnonzero((sights.sizes > 0) & np.isnan(coordinates[:, HEIGHT])).tolist()
     while waiting:
-        placed = np.isfinite(coordinates).all(axis=1)
+        placed = np.asarray(np.isfinite(coordinates).all(axis=1))
         point = max(waiting, key=lambda point: len(set(far[sights[point]][placed[far[sights[point]]]])))
         waiting.remove(point)
         own = sights[point][placed[far[sights[point]]]]

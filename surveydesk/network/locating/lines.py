@@ -11,7 +11,8 @@ from surveydesk.arrays import Array, Floats, Ints
 from surveydesk.network.locating.forest import integrate
 from surveydesk.network.problem import Problem
 from surveydesk.survey.job import BACKSIGHT, STATION, TARGET
-from surveydesk.survey.kinds import USES_AXIS, Kind
+from surveydesk.survey.kinds import Kind
+from surveydesk.survey.points import EAST, NORTH
 
 
 def partner_rows(problem: Problem, rows: Ints, kind: Kind, reverse: bool = False) -> Ints:
@@ -47,7 +48,7 @@ class Lines:
     def __init__(self, problem: Problem, heights: Floats, seed: int) -> None:
         self.point_count, self.seed = len(problem.job.points), seed
         self._problem, observations = problem, problem.job.observations
-        rows, near, far = problem.sights(USES_AXIS[observations.kind, :2].any(axis=1))
+        rows, near, far = problem.sights((EAST, NORTH))
         keys, line = np.unique(np.minimum(near, far) * self.point_count + np.maximum(near, far), return_inverse=True)
         self.first, self.second = keys // self.point_count, keys % self.point_count
         is_back = far == problem.job.ends[rows, BACKSIGHT]
@@ -107,7 +108,8 @@ class Lines:
         self.leg_offsets: Array = self.length[self.legs] * np.exp(1j * self.bearing[self.legs])
         self.corner_point, self.corner_family = keys % self.point_count, keys // self.point_count
         unknown = np.full(len(keys), np.nan, complex)
-        self.corner_position, self.corner_figure = integrate(*self.leg_corners, self.leg_offsets, unknown, self.seed)
+        first, second = self.leg_corners
+        self.corner_position, self.corner_figure = integrate(first, second, self.leg_offsets, unknown, self.seed)
         self.figures = Grouping(self.corner_figure, 0)
         self.corners_at = Grouping(self.corner_point, self.point_count)
 

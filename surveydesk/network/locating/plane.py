@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from surveydesk.arrays import Array, Bools
+from surveydesk.arrays import Array, Bools, Ints
 from surveydesk.network.locating.frame import Frame, fit_similarity
 from surveydesk.network.locating.lines import Lines
 from surveydesk.progress import Progress
@@ -32,6 +32,8 @@ def locate_in_plane(lines: Lines, control: Array, hints: Array, wanted: Bools, p
         while fitted := [frame for frame in waiting if _fit(frame, world, world.position)]:
             waiting = [frame for frame in waiting if frame not in fitted]
             world.grow(total)
+        if frame.count >= total and frame.scaled and not frame.mirrored:
+            break
 
     while world.count < total and (_follow_hints(world, waiting, hints, wanted) or _place_anyhow(world, waiting)):
         world.grow(total)
@@ -86,12 +88,24 @@ def _fit(frame: Frame, world: Frame, anchors: Array) -> bool:
         if frame.scaled and abs(abs(factor) - 1) > 0.01:
             centre = targets[common].mean()
             placed = centre + (placed - centre) / abs(factor)
-        fits.append((float(np.abs(placed - targets)[common].mean()), placed))
+        misses = np.abs(placed - targets)[common]
+        if frame.mirrored:
+            misses = np.append(misses, _misses_of_ties(world, points, placed))
+        fits.append((float(misses.mean()), placed))
     fits.sort(key=lambda fit: fit[0])
     if frame.mirrored and fits[1][0] < 3 * fits[0][0] + 1e-3 * np.abs(local).max():
         return False
     world.place(points, fits[0][1])
     return True
+
+
+def _misses_of_ties(world: Frame, points: Ints, placed: Array) -> Array:
+    """How far the measured lengths from a frame's points to other points of the world are off."""
+    lines, position = world.lines, world.position.copy()
+    position[points] = placed
+    ties = np.isin(lines.first, points) != np.isin(lines.second, points)
+    misses: Array = np.abs(np.abs(position[lines.second] - position[lines.first]) - lines.length)[ties]
+    return misses[np.isfinite(misses)]
 
 
 def _follow_hints(world: Frame, waiting: list[Frame], hints: Array, wanted: Bools) -> bool:
