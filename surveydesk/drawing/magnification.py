@@ -7,7 +7,7 @@ from typing import NamedTuple
 from surveydesk.drawing.shapes import ErrorFigures, Shape, Vectors
 from surveydesk.survey.units import Units
 
-_SMALLEST, _LARGEST = 11.0, 28.0
+_SMALLEST, _LARGEST = 11.0, 34.0
 """The limits, in pixels, for the length of a large ellipse or vector."""
 _LONGEST_BAR = 64.0
 

@@ -13,7 +13,7 @@ _SHADES = {
     Ink.GRID: ("#e9ecee", "#282e35", "#dcdcdc"),
     Ink.CONTROL: ("#1c2a3a", "#f4f6f8", "#000000"),
     Ink.POINT: ("#2f4b6b", "#b4cbe6", "#23405f"),
-    Ink.GOOD: ("#84b396", "#4c8264", "#7aa88b"),
+    Ink.GOOD: ("#84b396", "#4c8264", "#5b9470"),
     Ink.WARNING: ("#de9a1f", "#e0a83a", "#d68f0e"),
     Ink.BAD: ("#cf222e", "#ff6b66", "#c4141f"),
     Ink.ELLIPSE: ("#1668c7", "#62adff", "#125bb0"),

@@ -23,7 +23,7 @@ class Viewport:
     def around(cls, bounds: Bounds | None, width: float, height: float, top: float = 0, bottom: float = 0) -> Self:
         """Fit the bounds between strips at the top and the bottom, with room for labels and ellipses."""
         west, south, east, north = bounds or Bounds(0, 0, 100, 100)
-        across, upward = max(width - 110, width / 2), max(height - top - bottom - 64, height / 4)
+        across, upward = max(width - 110, width / 2), max(height - top - bottom - 76, height / 4)
         metres_a_pixel = max((east - west) / across, (north - south) / upward)
         scale = 1 / metres_a_pixel if metres_a_pixel > 1e-7 else upward / 100
         return cls((west + east) / 2, (south + north) / 2 - (bottom - top) / 2 / scale, scale, width, height)

@@ -9,6 +9,7 @@ from surveydesk.report.document import Document, Section
 from surveydesk.report.plan_sections import plan_sections
 from surveydesk.report.record_sections import settings_section, source_section, unused_section
 from surveydesk.report.transformation_sections import transformation_sections
+from surveydesk.report.traverse_sections import traverse_sections
 from surveydesk.survey.job import Job
 
 NOT_CONVERGED = "NOT CONVERGED: do not use these coordinates"
@@ -25,6 +26,7 @@ def compose_report(job: Job, result: Adjustment | None, progress: Progress = qui
     if result:
         result = result.presented_as(job)
         sections += [summary_section(result), *plan_sections(result, part(progress, 0, 0.2)), *point_sections(result)]
+        sections += traverse_sections(job, result, part(progress, 0.2, 0.5))
     sections += transformation_sections(job, result, part(progress, 0.8, 1))
     if result:
         sections += [*observation_sections(result), unused_section(result)]

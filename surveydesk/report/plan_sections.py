@@ -16,10 +16,10 @@ def plan_sections(result: Adjustment, progress: Progress) -> list[Section]:
     plan = network_plan(result.job, result)
     if not plan.layers:
         return []
-    caption = "The network."
+    caption = ""
     if not result.planned and len(result.worst):
-        caption += " Each sight has the colour and the width of its worst normalized residual w."
-    caption += " Accuracies and residuals are magnified: each has its own scale bar."
+        caption = "Each sight is coloured by its worst normalized residual w. "
+    caption += "What is magnified has a scale bar of its own."
     positions = result.coordinates[:, :2]
     frames = [] if plan.schematic else sheet_frames(positions[np.isfinite(positions).all(axis=1)])
     if not frames:

@@ -70,7 +70,8 @@ def test_omitted_sections_can_be_brought_back(desk):
     keys = tuple(dialog.sections.item(row).data(Qt.ItemDataRole.UserRole) for row in range(dialog.sections.count()))
     desk.click(dialog.close_button)
     desk.load(with_options(quadrilateral(), omitted_sections=keys))
-    assert titles(dialog := open_report(desk)) == ["Signatures"]
+    dialog = open_report(desk)
+    assert titles(dialog) == ["Signatures"]
     for title in everything[:-1]:
         toggle(desk, dialog, title)
     assert titles(dialog) == everything

@@ -3,6 +3,7 @@
 import hashlib
 import io
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -71,4 +72,4 @@ def pdf_of(document, progress=quiet):
 
 
 def page_texts(pdf):
-    return [" ".join(page.extract_text().split()) for page in pdf.pages]
+    return [re.sub("[ \n]+", " ", page.extract_text()) for page in pdf.pages]

@@ -7,7 +7,7 @@ from surveydesk.report.pdf.pages import Pages
 _ENTRY_BYTES = 20
 
 
-def bookmark_update(pdf: bytes, pages: Pages) -> bytes:
+def bookmark_update(pdf: bytearray, pages: Pages) -> bytes:
     """What to append to a PDF that Qt wrote. Empty if the file is not laid out as expected: it is whole without."""
     trailer = re.search(rb"trailer\s*<<\s*/Size (\d+)(.*/Root (\d+) 0 R.*)>>\s*startxref\s*(\d+)", pdf[-600:], re.S)
     if not trailer or not pages.bookmarks:
@@ -38,8 +38,8 @@ def bookmark_update(pdf: bytes, pages: Pages) -> bytes:
     return body + index + ending + b"startxref\n%d\n%%%%EOF\n" % (len(pdf) + len(body))
 
 
-def _dictionary(pdf: bytes, table: int, number: int) -> bytes:
+def _dictionary(pdf: bytearray, table: int, number: int) -> bytes:
     """The entries of an object, found through the cross-reference table."""
     entry = pdf.index(b"0000000000 65535 f", table) + number * _ENTRY_BYTES
     start = int(pdf[entry : entry + 10])
-    return pdf[start : pdf.index(b"endobj", start)].partition(b"<<")[2].rpartition(b">>")[0]
+    return bytes(pdf[start : pdf.index(b"endobj", start)]).partition(b"<<")[2].rpartition(b">>")[0]
