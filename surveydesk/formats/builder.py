@@ -5,20 +5,25 @@ import math
 from array import array
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from surveydesk.errors import InputError, count_of, list_names
 from surveydesk.formats import limits
+from surveydesk.formats.options import Question, ReadOptions
 from surveydesk.survey.job import Correlation, Job, Source
+from surveydesk.survey.kinds import Kind
 from surveydesk.survey.observations import Observations
 from surveydesk.survey.points import AXES, Points, Role
+from surveydesk.survey.rounds import FREE, Rounds
 from surveydesk.survey.settings import Settings
 from surveydesk.survey.table import Table
 
 NAN = math.nan
+_BLANKS = Observations.blanks() | {"source": 0}
 
 
 @dataclass(slots=True)
@@ -48,7 +53,12 @@ class JobBuilder:
         self.targets: list[str] = []
         self.cells: dict[str, dict[int, Any]] = defaultdict(dict)
         self.correlations: list[Correlation] = []
-        self._remarks: dict[str, list[int]] = {}
+        self.rounds: list[dict[str, object]] = []
+        self.included: list[Source] = []
+        self.source = 0
+        """Which file is being read: 0, or one more than its place in `included`."""
+        self._remarks: dict[tuple[int, str], list[int]] = {}
+        self._doubts: dict[tuple[int, str], list[int]] = {}
         self._names: dict[str, str] = {}
         self._set_counts: dict[str, int] = defaultdict(int)
 
@@ -58,7 +68,7 @@ class JobBuilder:
     def point(self, name: str, line: int) -> PointDraft:
         """The point of that name, listed now if it is new."""
         if name not in self.points:
-            self.points[self._names.setdefault(name, name)] = PointDraft(line)
+            self.points[self._names.setdefault(name, name)] = PointDraft(line, self.source)
         return self.points[name]
 
     def new_set(self, station: str) -> int:
@@ -76,6 +86,19 @@ class JobBuilder:
         self.sds.append(sd)
         self.sets.append(set_number)
 
+    def add(
+        self, kind: Kind, station: str, target: str, value: float, line: int, sd: float | None = None, **cells: Any
+    ) -> None:
+        """An observation with any of its cells. One that is `FREE`, or a level loop in one line, is switched off."""
+        if sd == FREE:
+            sd, cells = None, cells | {"enabled": False, "note": "The file marks it as free."}
+        if kind == Kind.HEIGHT_DIFFERENCE and station == target != "":
+            misclosure = f"The level loop from {station} back to {station} has a misclosure of {value * 1000:+z.1f} mm."
+            cells |= {"enabled": False, "note": misclosure}
+            self.remark(f"{misclosure} It names no other point, so it changes no height.", line)
+        self.observe(kind, station, target, value, line, NAN if sd is None else sd, cells.pop("set", 1))
+        self.amend(**{name: cell for name, cell in (cells | {"source": self.source}).items() if cell != _BLANKS[name]})
+
     def amend(self, **cells: Any) -> None:
         """Give the latest observation some of its rarer cells."""
         for column, value in cells.items():
@@ -84,15 +107,37 @@ class JobBuilder:
     def remark(self, sentence: str, line: int = 0) -> None:
         """Tell the user something once, with all the lines that it concerns."""
         if sentence:
-            self._remarks.setdefault(sentence, []).extend([line] if line else [])
+            self._remarks.setdefault((self.source if line else 0, sentence), []).extend([line] if line else [])
 
-    def remarks(self) -> list[str]:
-        return [f"{_line_list(lines)}: {text}" if lines else text for text, lines in self._remarks.items()]
+    def doubt(self, sentence: str, line: int) -> None:
+        """Note a record that is not understood, and that may change the result."""
+        self._doubts.setdefault((self.source, sentence), []).append(line)
 
-    def job(self, settings: Settings, included: Sequence[Source] = ()) -> Job:
+    def settle_doubts(self, options: ReadOptions) -> None:
+        """Only the user may decide to go on without such records."""
+        doubts = self._sentences(self._doubts)
+        if doubts and not options.unknown and (self.points or self.kinds):
+            question = f"Some records are not understood, and may change the result. {' '.join(doubts[:12])}"
+            raise Question(question, "unknown", {"skip": "go on without them"}, self.name)
+        if doubts and not (self.points or self.kinds):
+            raise InputError(f"Nothing in it is understood. {' '.join(doubts[:3])} Check its format.", self.name)
+        for (source, sentence), lines in self._doubts.items():
+            self._remarks[source, f"{sentence} Passed over, as you chose."] = lines
+
+    def _sentences(self, told: dict[tuple[int, str], list[int]]) -> list[str]:
+        sentences = []
+        for (source, text), lines in islice(told.items(), limits.REMARKS):
+            file = f" of {self.included[source - 1].name}" if source else ""
+            sentences.append(f"{_line_list(lines)}{file}: {text}" if lines else text)
+        if len(told) > limits.REMARKS:
+            sentences.append(f"There are {len(told) - limits.REMARKS:,} more remarks.")
+        return sentences
+
+    def job(self, settings: Settings) -> Job:
         if not self.points and not self.kinds:
             raise InputError("It holds no point and no observation. Check that this is the right file.", self.name)
-        sources = (source_of(self.name, self.data, self.remarks()), *included)
+        source = source_of(self.name, self.data, self._sentences(self._remarks))
+        sources = (replace(source, rounds=Rounds.from_rows(self.rounds)), *self.included)
         job = Job(self._point_table(), self._observation_table(), settings, tuple(self.correlations), sources=sources)
         _check_sizes(job, job.points, (*AXES, "sd_east", "sd_north", "sd_height"))
         _check_sizes(job, job.observations, ("value", "sd", "instrument_height", "target_height", "length"))

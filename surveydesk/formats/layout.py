@@ -62,11 +62,11 @@ def find_listings(table: TextTable, columns: tuple[str, ...] = ()) -> list[Listi
     if not starts:
         return [_headerless(table, columns)]
     ends = [index for index, _ in starts[1:]] + [len(table.rows)]
-    listings = [_below_header(table, header, start + 1, end) for (start, header), end in zip(starts, ends, strict=True)]
+    listings = [below_header(table, header, start + 1, end) for (start, header), end in zip(starts, ends, strict=True)]
     above = [line for row, line in zip(table.rows[: starts[0][0]], table.lines, strict=False) if _is_record(row)]
     if above:
         listings[0] = _remarked(listings[0], f"Numbers above the header (line {list_names(above)}) are passed over.")
-    if columns and len(columns) == len(listings[0].fields):
+    if len(columns) == len(listings[0].fields) and ("station" not in columns) == listings[0].holds_points:
         listings[0] = replace(listings[0], fields=_checked(columns, table))
     return listings
 
@@ -141,7 +141,7 @@ def _is_comment(row: list[str]) -> bool:
     return row[0].startswith(("#", "//"))
 
 
-def _below_header(table: TextTable, header: Listing, start: int, end: int) -> Listing:
+def below_header(table: TextTable, header: Listing, start: int, end: int) -> Listing:
     if start < end and all(unit_named(cell) or cell.strip("-[]()") == "" for cell in table.rows[start]):
         stated = [*map(unit_named, table.rows[start]), *[""] * len(header.units)]
         header = replace(header, units=tuple(old or new for old, new in zip(header.units, stated, strict=False)))

@@ -12,6 +12,11 @@ XML_DEPTH = 50
 XML_TAG_BYTES = 4_000_000
 INCLUDE_DEPTH = 20
 INCLUDED_FILES = 1_000
+INCLUDED_BYTES = 100_000_000
 CORRELATED_VALUES = 6_000
 """In one group that does not fall apart into independent ones."""
 LARGEST_NUMBER = 1e10
+REMARKS = 500
+"""Different ones that are kept for one file."""
+COVARIANCE_POINTS = 1_000
+"""In an exported matrix."""

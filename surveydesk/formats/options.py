@@ -31,6 +31,10 @@ class ReadOptions:
     """Of the coordinates in a list that has no column of roles."""
     station: str | None = None
     """Where the instrument stood, for a file that does not say."""
+    dimensions: Literal["2", "3"] | None = None
+    """Whether STAR*NET's measurement lines hold a vertical value."""
+    epsg: str | None = None
+    """The code of a grid that a STAR*NET listing only names."""
     unknown: Literal["skip"] | None = None
     """Whether to go on without records that are not understood and may change the result."""
 
@@ -42,8 +46,9 @@ class Question(InputError):
     """The file can be read in more than one way, and an option must decide."""
 
     def __init__(self, question: str, option: str, choices: Mapping[str, str], file: str, line: int = 0) -> None:
-        """`choices` describes each value of the option. Without any, the answer is a name."""
+        """`choices` describes each value of the option. Without any, the answer is free text."""
         self.question, self.option, self.choices = question, option, dict(choices)
         flag = "--" + option.replace("_", "-")
+        free = f"{flag} {'CODE' if option == 'epsg' else 'NAME'}"
         answers = " or ".join(f"{flag} {value} ({meaning})" for value, meaning in choices.items())
-        super().__init__(f"{question} Answer with {answers or f'{flag} NAME'}.", file, line)
+        super().__init__(f"{question} Answer with {answers or free}.", file, line)

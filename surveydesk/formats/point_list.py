@@ -54,7 +54,7 @@ def add_points(listing: Listing, built: JobBuilder, options: ReadOptions, progre
             spare = "" if "note" in listing.fields else "note"
             listing = replace(listing, fields=tuple(spare if field == "role" else field for field in listing.fields))
     reader = ListReader(listing, _NUMERIC, built, options, progress)
-    axes, order = _plan_fields(listing, options)
+    axes, order = plan_fields(listing, options)
     coordinates = zip(*(reader.lengths(field) for field in (*axes, "height")), strict=True)
     sd_fields = [f"sd_{field}" for field in (*axes, "height")]
     sds = zip(*(_sds(reader, field if field in listing.fields else "sd") for field in sd_fields), strict=True)
@@ -110,7 +110,7 @@ def _possible(role: int, value: float, sd: float) -> int:
     return Role.FIXED if role == Role.WEIGHTED and sd == 0 else role
 
 
-def _plan_fields(listing: Listing, options: ReadOptions) -> tuple[tuple[str, str], AxisOrder]:
+def plan_fields(listing: Listing, options: ReadOptions) -> tuple[tuple[str, str], AxisOrder]:
     """The fields that hold east and north, and the order in which to show them."""
     fields = listing.fields
     if "east" in fields:

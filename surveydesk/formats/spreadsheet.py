@@ -6,7 +6,9 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
+from surveydesk.arrays import Array
 from surveydesk.errors import InputError
 from surveydesk.files import replacing
 from surveydesk.progress import Progress, quiet
@@ -38,6 +40,12 @@ def write_sheets(sheets: Sequence[Sheet], path: Path, progress: Progress = quiet
             _write_workbook(sheets, scratch, path, progress)
         else:
             _write_csv(sheets, scratch, progress)
+
+
+def rows_of(columns: Sequence[Array]) -> Iterator[tuple[Any, ...]]:
+    """The rows of some columns, converted a few at a time so that the window stays alive."""
+    for start in range(0, len(columns[0]), 2000):
+        yield from zip(*(column[start : start + 2000].tolist() for column in columns), strict=True)
 
 
 def printable(text: str) -> str:

@@ -11,6 +11,7 @@ from surveydesk.survey.checks import AccuracyChecks
 from surveydesk.survey.kinds import POINT_COUNT
 from surveydesk.survey.observations import Observations
 from surveydesk.survey.points import Points
+from surveydesk.survey.rounds import Rounds
 from surveydesk.survey.settings import Settings
 from surveydesk.survey.table import Rows, Table
 from surveydesk.survey.transformation import TransformationSetup
@@ -30,6 +31,8 @@ class Source:
     content: bytes = field(repr=False)
     remarks: tuple[str, ...] = ()
     """What the reader assumed, was told, or passed over, as sentences."""
+    rounds: Rounds = field(default_factory=Rounds.of, repr=False, compare=False)
+    """How well the faces and rounds agreed that the reader meaned."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,18 +3,19 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from statistics import fmean
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from surveydesk.arrays import Floats, Ints, Texts
+from surveydesk.survey.angles import mean_angle
 from surveydesk.survey.table import Table, column
 
 NAN = math.nan
 SAME_READING = math.radians(0.1)
 """Two readings to one target that differ by more were not taken on the same circle, or not to the same target."""
 SAME_DISTANCE = 0.1
+FREE = math.inf
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +40,16 @@ class Rounds(Table):
 
 
 @dataclass(frozen=True, slots=True)
+class Weights:
+    """The standard deviations of a pointing: None for the instrument's, `FREE` for a value that is not to count."""
+
+    direction: float | None = None
+    distance: float | None = None
+    vertical: float | None = None
+    instrument: str = ""
+
+
+@dataclass(frozen=True, slots=True)
 class Pointing:
     """What was read at one aiming of the telescope; NaN for what was not."""
 
@@ -48,12 +59,12 @@ class Pointing:
     zenith: float = NAN
     slope_distance: float = NAN
     distance: float = NAN
+    height_difference: float = NAN
     instrument_height: float = 0.0
     target_height: float = 0.0
-    face: int = 0
-    """1 or 2. With 0, the zenith angle or the other pointings tell."""
-    terms: object = None
-    """Whatever else the reader knows. Only pointings with equal terms are meaned."""
+    face_two: bool = False
+    """As the file states it. A zenith angle, or an earlier reading half a circle away, tells it too."""
+    weights: Weights = field(default_factory=Weights)
 
 
 @dataclass(frozen=True)
@@ -81,32 +92,36 @@ def _apart(first: float, second: float) -> float:
     return math.remainder(first - second, math.tau)
 
 
-def _mean_angle(angles: Sequence[float]) -> float:
-    mean = (angles[0] + fmean(_apart(angle, angles[0]) for angle in angles)) % math.tau
-    return 0.0 if math.tau - mean < 1e-12 else mean
+def _mean(values: Sequence[float]) -> float:
+    return sum(values) / len(values)
+
+
+def has_face_two(pointings: Sequence[Pointing]) -> bool:
+    return any(pointing.face_two for circle in _by_circle(pointings) for pointing in circle)
 
 
 def _by_circle(pointings: Sequence[Pointing]) -> list[list[Pointing]]:
     """Turn every pointing into face one, and start a new group where a target's reading jumps."""
     circles: list[list[Pointing]] = [[]]
-    readings: dict[str, float] = {}
-    face = 1
+    firsts: dict[str, Pointing] = {}
     for pointing in pointings:
-        earlier = readings.get(pointing.target, NAN)
-        if pointing.face or not math.isnan(pointing.zenith):
-            face = 2 if pointing.zenith > math.pi else pointing.face or 1
-        elif abs(_apart(pointing.direction + math.pi, earlier)) < SAME_READING:
-            face = 2
-        elif not math.isnan(earlier):
-            face = 1
-        if face == 2:
+        first = firsts.get(pointing.target)
+        opposite = first is not None and abs(_apart(pointing.direction + math.pi, first.direction)) < SAME_READING
+        if pointing.face_two or pointing.zenith > math.pi or opposite:
             zenith = math.tau - pointing.zenith if pointing.zenith > math.pi else pointing.zenith
-            pointing = replace(pointing, direction=(pointing.direction + math.pi) % math.tau, zenith=zenith, face=2)
-        if abs(_apart(pointing.direction, earlier)) > SAME_READING:
+            pointing = replace(
+                pointing, direction=(pointing.direction + math.pi) % math.tau, zenith=zenith, face_two=True
+            )
+        # Where the distance jumps as well, the name is wrong, and the circle has not moved.
+        if (
+            first
+            and abs(_apart(pointing.direction, first.direction)) > SAME_READING
+            and not _ranges_differ(first, pointing)
+        ):
             circles.append([])
-            readings = {}
+            firsts = {}
         if not math.isnan(pointing.direction):
-            readings.setdefault(pointing.target, pointing.direction)
+            firsts.setdefault(pointing.target, pointing)
         circles[-1].append(pointing)
     return circles
 
@@ -126,32 +141,40 @@ def _turn_between(first: Sequence[Pointing], second: Sequence[Pointing]) -> floa
     turns = [there[target] - here[target] for target in there]
     if len(turns) < 2 or any(abs(_apart(turn, turns[0])) > SAME_READING for turn in turns):
         return None
-    return _mean_angle(turns)
+    return mean_angle(np.array(turns))
 
 
 def _face_mean(pointings: Sequence[Pointing], reading: str) -> tuple[float, float, float]:
     """The mean in which both faces weigh alike, face one less face two, and the spread of the rounds."""
-    read = [(each.face == 2, value) for each in pointings if not math.isnan(value := getattr(each, reading))]
+    read = [(each.face_two, value) for each in pointings if not math.isnan(value := getattr(each, reading))]
     if not read:
         return NAN, NAN, NAN
     angular, base = reading in ("direction", "zenith"), read[0][1]
     offsets = [(second, _apart(value, base) if angular else value - base) for second, value in read]
     one, two = ([offset for second, offset in offsets if second == face] for face in (False, True))
     if one and two:
-        mean, difference = (fmean(one) + fmean(two)) / 2, fmean(one) - fmean(two)
+        mean, difference = (_mean(one) + _mean(two)) / 2, _mean(one) - _mean(two)
         rounds = [(a + b) / 2 for a, b in zip(one, two, strict=False)] if angular else one + two
     else:
-        mean, difference, rounds = fmean(one + two), NAN, one + two
+        mean, difference, rounds = _mean(one + two), NAN, one + two
     spread = max(rounds) - min(rounds) if len(rounds) > 1 else NAN
-    return _mean_angle([base + mean]) if angular else base + mean, difference, spread
+    return mean_angle(np.array([base + mean])) if angular else base + mean, difference, spread
 
 
 def _agrees(first: Pointing, other: Pointing) -> bool:
     """A gross error is not meaned away: it stays a row of its own, for the adjustment to flag."""
     return not (
-        abs(first.zenith - other.zenith) > SAME_READING
-        or abs(first.slope_distance - other.slope_distance) > SAME_DISTANCE
-        or abs(first.distance - other.distance) > SAME_DISTANCE
+        abs(_apart(first.direction, other.direction)) > SAME_READING
+        or abs(first.zenith - other.zenith) > SAME_READING
+        or abs(first.height_difference - other.height_difference) > SAME_DISTANCE
+        or _ranges_differ(first, other)
+    )
+
+
+def _ranges_differ(first: Pointing, other: Pointing) -> bool:
+    return any(
+        abs(gap) > SAME_DISTANCE
+        for gap in (first.slope_distance - other.slope_distance, first.distance - other.distance)
     )
 
 
@@ -159,7 +182,7 @@ def _reduce_set(pointings: Sequence[Pointing]) -> ReducedSet:
     groups: list[list[Pointing]] = []
     alike: dict[object, list[list[Pointing]]] = defaultdict(list)
     for pointing in pointings:
-        candidates = alike[pointing.target, pointing.instrument_height, pointing.target_height, pointing.terms]
+        candidates = alike[pointing.target, pointing.instrument_height, pointing.target_height, pointing.weights]
         group = next((group for group in candidates[-10:] if _agrees(group[0], pointing)), None)
         if group is None:
             candidates.append(group := [])
@@ -180,7 +203,7 @@ def _mean_pointing(group: Sequence[Pointing]) -> tuple[Pointing, dict[str, objec
     zenith, zenith_difference, zenith_spread = _face_mean(group, "zenith")
     slope_distance, _, slope_spread = _face_mean(group, "slope_distance")
     distance, _, distance_spread = _face_mean(group, "distance")
-    in_face_two = sum(pointing.face == 2 for pointing in group)
+    in_face_two = sum(pointing.face_two for pointing in group)
     agreement = {
         "target": group[0].target,
         "line": group[0].line,
@@ -194,4 +217,5 @@ def _mean_pointing(group: Sequence[Pointing]) -> tuple[Pointing, dict[str, objec
         "distance_spread": distance_spread if math.isnan(slope_spread) else slope_spread,
     }
     mean = replace(group[0], direction=direction, zenith=zenith, slope_distance=slope_distance, distance=distance)
+    mean = replace(mean, height_difference=_face_mean(group, "height_difference")[0])
     return mean, agreement

@@ -1,0 +1,152 @@
+"""What the raw files of instruments have in common: stored points, set-ups, backsights and shots."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from surveydesk.errors import list_names
+from surveydesk.formats.builder import NAN, JobBuilder
+from surveydesk.formats.local_datum import STATED_BEARING, supply_height_datum, supply_plan_datum
+from surveydesk.formats.options import ReadOptions
+from surveydesk.formats.setups import add_reduced_setup
+from surveydesk.formats.text import decode, numbered, split_lines
+from surveydesk.progress import Progress
+from surveydesk.survey.job import Job
+from surveydesk.survey.kinds import Kind
+from surveydesk.survey.observations import HELD_ANGLE_SD
+from surveydesk.survey.points import EAST, HEIGHT, NORTH, Role
+from surveydesk.survey.rounds import Pointing
+from surveydesk.survey.settings import Settings
+from surveydesk.survey.units import LengthUnit
+
+_ROUNDING = 0.002
+"""Controllers repeat a point's coordinates with fewer decimals."""
+
+
+class FieldBook:
+    def __init__(self, name: str, data: bytes, options: ReadOptions) -> None:
+        self.built, self.options = JobBuilder(name, data), options
+        self.line = 0
+        self.station = ""
+        self.instrument_height = self.target_height = 0.0
+        self.observed: set[str] = set()
+        self._pointings: list[Pointing] = []
+        self._backsight: Pointing | None = None
+
+    def text_lines(self) -> list[str]:
+        text, remark = decode(self.built.data, self.built.name, self.options.encoding)
+        if not text.isascii() and any(not line.isascii() and line[:2] != "--" for line in text.splitlines()):
+            self.built.remark(remark)
+        return split_lines(text.replace("\ufeff", ""), self.built.name)
+
+    def read(self, lines: Sequence[str], record: Callable[[str], None], progress: Progress) -> None:
+        """A record that raises ValueError is not understood."""
+        for self.line, text in numbered(lines, self.built.name, progress):  # noqa: B020
+            try:
+                if text.strip():
+                    record(text)
+            except ValueError as error:
+                self.built.doubt(str(error), self.line)
+
+    def foot(self) -> LengthUnit:
+        """For a format that says only "feet"."""
+        if self.options.units in ("ft", "usft"):
+            return self.options.units
+        self.built.remark("Its feet are taken as international feet. State the unit if they are US survey feet.")
+        return "ft"
+
+    def store(self, name: str, position: Sequence[float], note: str = "") -> None:
+        """Coordinates that come before a point is observed are control. Later ones were computed in the field."""
+        point = self.built.point(_named(name), self.line)
+        point.note = point.note or note
+        east, north, height = position
+        # Instruments write zeros for what they were not told.
+        if math.isnan(east + north) or east == north == 0:
+            east = north = NAN
+        role = Role.NEW if name in self.observed else Role[(self.options.role or "fixed").upper()]
+        role = Role.FIXED if role == Role.WEIGHTED else role
+        for axis, value in ((EAST, east), (NORTH, north), (HEIGHT, height or NAN)):
+            if math.isnan(value):
+                continue
+            if point.roles[axis] == Role.NEW:
+                point.coordinates[axis], point.roles[axis] = value, role
+            elif abs(value - point.coordinates[axis]) > _ROUNDING:
+                which = "earlier" if name in self.observed else "later"
+                self.built.remark(f"A control point is stored again with other values. The {which} count.", self.line)
+                if name not in self.observed:
+                    point.coordinates[axis] = value
+
+    def occupy(self, name: str) -> None:
+        """Start a set-up. Its circle has an orientation of its own."""
+        self._close_setup()
+        self.built.point(_named(name), self.line)
+        self.station = name
+
+    def orient(self, backsight: str, reading: float, bearing: float) -> None:
+        """The circle was set on a backsight. Its bearing counts only if nothing else places that point."""
+        self._require_other(backsight)
+        point = self.built.point(backsight, self.line)
+        if not math.isnan(bearing) and math.isnan(point.coordinates[EAST]) and backsight not in self.observed:
+            self.built.add(
+                Kind.AZIMUTH, self.station, backsight, bearing, self.line, HELD_ANGLE_SD, note=STATED_BEARING
+            )
+            self.built.remark(f"The bearing from {self.station} to the backsight {backsight} is held.", self.line)
+            self.observed.add(backsight)
+        self._backsight = Pointing(backsight, self.line, reading)
+
+    def sight(self, pointing: Pointing, note: str = "") -> None:
+        """Add a shot, with the present heights. A distance of zero was not measured."""
+        self._require_other(pointing.target)
+        if pointing.zenith < 0 or pointing.zenith > math.tau or pointing.slope_distance < 0 or pointing.distance < 0:
+            if pointing.target in self.observed or pointing.target in self.built.points:
+                raise ValueError("The shot has an impossible zenith angle or distance.")
+            damaged = f"The shot to {pointing.target}, which no earlier record names, has an impossible zenith angle"
+            self.built.remark(f"{damaged} or distance, and is left out.", self.line)
+            return
+        if abs(pointing.zenith - math.pi / 2) < 1e-12 and not (pointing.slope_distance > 0 or pointing.distance > 0):
+            # Controllers write this for a sight on which only the horizontal circle was read.
+            self.built.remark("A zenith angle of exactly a right angle, with no distance, was not measured.", self.line)
+            pointing = replace(pointing, zenith=NAN)
+        point = self.built.point(pointing.target, self.line)
+        point.note = point.note or note
+        self.observed.update((self.station, pointing.target))
+        self._pointings.append(
+            replace(
+                pointing,
+                direction=pointing.direction % math.tau,
+                zenith=pointing.zenith or NAN,
+                slope_distance=pointing.slope_distance or NAN,
+                distance=pointing.distance or NAN,
+                instrument_height=self.instrument_height,
+                target_height=self.target_height,
+            )
+        )
+
+    def _require_other(self, target: str) -> None:
+        if _named(target) == self.station:
+            raise ValueError("The target has the name of the station.")
+
+    def _close_setup(self) -> None:
+        pointings, backsight = self._pointings, self._backsight
+        if pointings:
+            if backsight and not any(each.target == backsight.target and each.direction >= 0 for each in pointings):
+                pointings.insert(0, backsight)
+                self.observed.add(backsight.target)
+            add_reduced_setup(self.built, self.station, pointings)
+        self._pointings, self._backsight = [], None
+
+    def job(self, settings: Settings) -> Job:
+        self._close_setup()
+        self.built.settle_doubts(self.options)
+        points = self.built.points
+        if held := [name for name, point in points.items() if name in self.observed and Role.FIXED in point.roles]:
+            self.built.remark(f"Held fixed, as their coordinates come before any sight to them: {list_names(held)}.")
+        supply_plan_datum(self.built)
+        supply_height_datum(self.built)
+        return self.built.job(settings)
+
+
+def _named(name: str) -> str:
+    if not name:
+        raise ValueError("A point has no name.")
+    return name
