@@ -15,7 +15,7 @@ _MOST_SHEETS = 24
 def sheet_frames(positions: Floats) -> list[Bounds]:
     """Frames that hold about equal numbers of points. There are none if one page will do, or if too many would."""
     count = math.ceil(len(positions) / _POINTS_A_SHEET)
-    return _divided(positions, count) if 1 < count <= _MOST_SHEETS else []
+    return _divided(positions, count) if 2 < count <= _MOST_SHEETS else []
 
 
 def _divided(positions: Floats, count: int) -> list[Bounds]:

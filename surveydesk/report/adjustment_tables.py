@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from surveydesk.arrays import Array, Bools, Floats, Ints
+from surveydesk.network.ellipses import Ellipses
 from surveydesk.report.document import Column, Table, length_column, number_column, small_column, text_column
 from surveydesk.survey.kinds import IS_ANGULAR, KIND_LABELS, POINT_COUNT
 from surveydesk.survey.observations import Observations
@@ -60,12 +61,17 @@ def role_text(roles: dict[int, Role], adjusted: Bools) -> str:
 def ellipse_table(result: "Adjustment") -> Table:
     points, settings = result.job.points, result.job.settings
     rows = np.flatnonzero(np.isfinite(result.ellipses.a))
-    a, b, bearing = (values[rows] for values in result.ellipses)
-    units, factor, level = settings.units, result.confidence_factor(), f"{settings.confidence * 100:g} %"
+    ellipses = Ellipses(*(values[rows] for values in result.ellipses))
+    columns = ellipse_columns(ellipses, result.confidence_factor(), settings.confidence, settings.units)
+    return Table([text_column("Point", points.name[rows]), *columns], point_ids=points.id[rows])
+
+
+def ellipse_columns(ellipses: Ellipses, factor: float, confidence: float, units: Units) -> list[Column]:
+    """`factor` leads from 1σ to the confidence level."""
+    (a, b, bearing), level = ellipses, f"{confidence * 100:g} %"
     size, half_turn, symbol = (math.pi / 200, 200, "gon") if units.angle == "gon" else (math.pi / 180, 180, "°")
     bearings = np.round(bearing / size, 1) % half_turn
-    columns = [
-        text_column("Point", points.name[rows]),
+    return [
         small_column("a", a, units, hint="The semi-major axis of the standard ellipse (1σ)"),
         small_column("b", b, units, hint="The semi-minor axis of the standard ellipse (1σ)"),
         number_column("Bearing", bearings, 1, symbol, "Of the major axis, clockwise from north"),
@@ -73,7 +79,6 @@ def ellipse_table(result: "Adjustment") -> Table:
         small_column(f"a {level}", a * factor, units, hint="The semi-major axis of the confidence ellipse"),
         small_column(f"b {level}", b * factor, units, hint="The semi-minor axis of the confidence ellipse"),
     ]
-    return Table(columns, point_ids=points.id[rows])
 
 
 def observation_columns(observations: Observations, rows: Chosen, units: Units) -> list[Column]:

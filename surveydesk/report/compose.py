@@ -2,18 +2,17 @@
 
 from collections.abc import Sequence
 
+from surveydesk.formats.result_lists import alerts
 from surveydesk.network.result import Adjustment
 from surveydesk.progress import Progress, part, quiet
 from surveydesk.report.adjustment_sections import observation_sections, point_sections, summary_section
 from surveydesk.report.document import Document, Section
+from surveydesk.report.field_sections import field_sections
 from surveydesk.report.plan_sections import plan_sections
 from surveydesk.report.record_sections import settings_section, source_section, unused_section
 from surveydesk.report.transformation_sections import transformation_sections
 from surveydesk.report.traverse_sections import traverse_sections
 from surveydesk.survey.job import Job
-
-NOT_CONVERGED = "NOT CONVERGED: do not use these coordinates"
-PREDICTION = "PREDICTION from planned sights: nothing here was measured"
 
 
 def compose_report(job: Job, result: Adjustment | None, progress: Progress = quiet) -> Document:
@@ -29,7 +28,7 @@ def compose_report(job: Job, result: Adjustment | None, progress: Progress = qui
         sections += traverse_sections(job, result, part(progress, 0.2, 0.5))
     sections += transformation_sections(job, result, part(progress, 0.8, 1))
     if result:
-        sections += [*observation_sections(result), unused_section(result)]
+        sections += [*observation_sections(result), *field_sections(job), unused_section(result)]
     return document_of(job, result, [*sections, settings_section(job, result), source_section(job)])
 
 
@@ -38,6 +37,6 @@ def document_of(job: Job, result: Adjustment | None, sections: Sequence[Section]
     settings, subtitle, alert = job.settings, "Transformation report", ""
     if result:
         subtitle = "Network design report" if result.planned else "Adjustment report"
-        alert = NOT_CONVERGED if not result.converged else PREDICTION if result.planned else ""
+        alert = " ".join(alerts(result))
     title = settings.title.strip() or (job.sources[0].name if job.sources else "Untitled job")
     return Document(title, subtitle, settings.author.strip(), sections, settings.units, settings.report, alert)

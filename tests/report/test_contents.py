@@ -12,9 +12,10 @@ import pytest
 from pypdf import PdfReader
 
 from surveydesk.formats.job_file import save_job
+from surveydesk.formats.result_lists import NOT_CONVERGED, PREDICTION
 from surveydesk.methods import adjust
 from surveydesk.progress import quiet
-from surveydesk.report.compose import NOT_CONVERGED, PREDICTION, compose_report
+from surveydesk.report.compose import compose_report
 from surveydesk.report.document import Table
 from surveydesk.report.html_writer import write_html
 from surveydesk.report.record_sections import settings_section

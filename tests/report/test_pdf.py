@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 from PySide6.QtGui import QColor, QImage
 
 from surveydesk.errors import Cancelled, InputError
+from surveydesk.formats.result_lists import NOT_CONVERGED
 from surveydesk.methods import adjust
-from surveydesk.report.compose import NOT_CONVERGED, compose_report
+from surveydesk.report.compose import compose_report
 from surveydesk.report.document import Document, Facts, Heading, Paragraph, Section, Table, number_column, text_column
 from surveydesk.report.pdf.flow import LEFT, RIGHT
 from surveydesk.report.pdf.lettering import BODY, Ruler
