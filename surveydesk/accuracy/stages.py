@@ -18,7 +18,9 @@ MOST_POINTS = 1000
 def next_stage(earlier: Covariances, names: list[str] | None = None, progress: Progress = quiet) -> Job:
     """A job with no observations yet, whose control is the named points of an adjustment, or all of them."""
     settings = earlier.result.job.settings
-    job = Job(settings=replace(settings, title=f"{settings.title}, next stage" if settings.title else "", description=""))
+    job = Job(
+        settings=replace(settings, title=f"{settings.title}, next stage" if settings.title else "", description="")
+    )
     rows = _known_rows(earlier, names)
     if len(rows) > MOST_POINTS:
         raise InputError(
@@ -73,7 +75,9 @@ def _with_control(job: Job, earlier: Covariances, rows: Ints, progress: Progress
 
     replaced = np.zeros((len(points) + 1, 3), bool)
     replaced[targets] = known
-    groups = [_without(group, replaced[points.rows_of(group.point_ids), group.axes]) for group in job.control_correlations]
+    groups = [
+        _without(group, replaced[points.rows_of(group.point_ids), group.axes]) for group in job.control_correlations
+    ]
     members, axes = np.nonzero(uncertain)
     matrix = covariance[np.ix_(uncertain.ravel(), uncertain.ravel())] / np.outer(sds[uncertain], sds[uncertain])
     groups.append(ControlCorrelation(points.id[targets[members]], axes, matrix))

@@ -86,7 +86,7 @@ def _connected_pairs(covariances: Covariances) -> Ints:
     observations, count = problem.job.observations, len(problem.job.points)
     lost = np.append(np.isin(np.arange(count), problem.job.points.find(list(problem.undetermined))), False)
     taking_part = problem.used | (observations.enabled & lost[problem.job.ends].any(axis=1))
-    _, near, far = replace(problem, used=taking_part).sights(USES_AXIS[observations.kind, :2].any(axis=1))
+    _, near, far = replace(problem, used=taking_part).sights((0, 1))
     pairs = np.column_stack(np.divmod(np.unique(np.minimum(near, far) * count + np.maximum(near, far)), count))
     wanted: Ints = pairs[~np.isin(pairs, list(problem.reference_marks)).any(axis=1)]
     return wanted

@@ -24,7 +24,9 @@ def plant_small(job, rng):
     """One to five errors of two to four times the detectable size."""
     detectable = detectable_errors(adjust_network(job))[1]
     rows = rng.choice(np.flatnonzero(np.isfinite(detectable)), rng.integers(1, 6), replace=False)
-    return with_errors(job, rows, detectable[rows] * rng.uniform(2, 4, len(rows)) * rng.choice([-1, 1], len(rows))), rows
+    return with_errors(
+        job, rows, detectable[rows] * rng.uniform(2, 4, len(rows)) * rng.choice([-1, 1], len(rows))
+    ), rows
 
 
 def plant_gross(job, rng, count=None):
@@ -48,7 +50,9 @@ def plant_in_control(job, rng):
     east, north, height = job.points.coordinates[row]
     if (job.observations.kind == Kind.HEIGHT_DIFFERENCE).all():
         return job.with_table(job.points.edited([row], height=height + size)), row
-    return job.with_table(job.points.edited([row], east=east + size * np.sin(turn), north=north + size * np.cos(turn))), row
+    return job.with_table(
+        job.points.edited([row], east=east + size * np.sin(turn), north=north + size * np.cos(turn))
+    ), row
 
 
 def score(search, rows, control=False):

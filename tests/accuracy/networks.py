@@ -88,11 +88,20 @@ def design_of(truth, sights, roles, names=None, sigma="apriori"):
 def network(shape, side, rng):
     """A jittered grid of side × side points, 200 m apart. The corners, and every twelfth point, are control."""
     grid = np.arange(side * side).reshape(side, side)
-    truth = np.column_stack([grid.ravel() // side * 200.0 + 500_000, grid.ravel() % side * 200.0 + 5_000_000, grid.ravel() * 0.0 + 100])
+    truth = np.column_stack(
+        [grid.ravel() // side * 200.0 + 500_000, grid.ravel() % side * 200.0 + 5_000_000, grid.ravel() * 0.0 + 100]
+    )
     truth += rng.uniform(-1, 1, truth.shape) * [50, 50, 20]
-    steps = [(grid[:-1], grid[1:]), (grid[:, :-1], grid[:, 1:]), (grid[:-1, :-1], grid[1:, 1:]), (grid[:-1, 1:], grid[1:, :-1])]
+    steps = [
+        (grid[:-1], grid[1:]),
+        (grid[:, :-1], grid[:, 1:]),
+        (grid[:-1, :-1], grid[1:, 1:]),
+        (grid[:-1, 1:], grid[1:, :-1]),
+    ]
     used = {"traverses": 2, "triangulation": 4}.get(shape, 3)
-    lines = [line for near, far in steps[:used] for line in zip(near.ravel().tolist(), far.ravel().tolist(), strict=True)]
+    lines = [
+        line for near, far in steps[:used] for line in zip(near.ravel().tolist(), far.ravel().tolist(), strict=True)
+    ]
     if shape == "traverses":
         truth, lines = _with_inner_stations(truth * [3, 3, 1], lines, rng)
     one_way, both_ways = {

@@ -25,6 +25,10 @@ class Suspect:
     cause: str = ""
     """A usual slip that would give just this error."""
 
+    @property
+    def key(self) -> tuple[int, tuple[int, ...]]:
+        return self.row, self.axes
+
     def name(self, job: Job) -> str:
         if not self.axes:
             return job.observations.describe(self.row)

@@ -41,12 +41,15 @@ def loosened_problem(job: Job) -> Problem:
 class LooseNetwork:
     """The equations at an estimate that can be moved. Arrays have a place for each of `equations.rows`."""
 
-    def __init__(self, problem: Problem, start: Floats, own_rows: int) -> None:
+    def __init__(self, problem: Problem, start: Floats, own_rows: int, trusting: bool = False) -> None:
+        self.trusting = trusting
+        """The control is taken to be right: observations get the blame for all."""
         self.job, self.equations = problem.job, Equations(problem, start)
         rows = self.equations.rows
         self.kinds: Ints = self.job.observations.kind[rows]
         self.is_control: Bools = rows >= own_rows
-        self.coordinates, self._readings = start, self.job.observations.value[rows]
+        self.start = self.coordinates = start
+        self._readings = self.job.observations.value[rows]
         self._reductions = np.zeros(len(rows))
         self._computed, self._derivatives = self.equations.evaluate(start)
         self._orientations = self.equations.orientations(self._computed, self._readings)

@@ -10,7 +10,7 @@ from surveydesk.accuracy.blunders.causes import likely_cause
 from surveydesk.accuracy.blunders.findings import BlunderSearch, ControlCheck, Finding, Suspect
 from surveydesk.accuracy.blunders.linear_model import TESTABLE_ABOVE, Tests
 from surveydesk.accuracy.blunders.loosened import LooseNetwork
-from surveydesk.accuracy.blunders.snooping import Snooping
+from surveydesk.accuracy.blunders.snooping import ROUNDING, Snooping
 from surveydesk.arrays import Bools, Floats
 from surveydesk.network.statistics import outlier_limit
 from surveydesk.survey.job import STATION, Job
@@ -37,11 +37,15 @@ class Run:
     complete: bool
 
 
-def name_findings(job: Job, run: Run) -> BlunderSearch:
-    network, snooping = run.network, run.snooping
-    findings = [_finding(job, run, hypothesis) for hypothesis in snooping.suspects]
+def name_findings(job: Job, runs: list[Run]) -> BlunderSearch:
+    """The best run comes first."""
+    run = runs[0]
+    network, snooping, dof = run.network, run.snooping, run.snooping.dof
+    findings = _findings(job, run)
+    for other in runs[1:]:
+        if other.converged and len(other.sd) == len(run.sd) and other.cost < run.cost + _INSEPARABLE_WITHIN:
+            findings = _with_rivals(findings, _findings(job, other), other.cost - run.cost)
     findings.sort(key=lambda finding: -finding.suspects[0].test_value)
-    dof = len(run.sd) - network.equations.count + snooping.model.system.defect - len(snooping.places)
     tested = int(run.checked.sum())
     closest = _suspect(run, int(snooping.gains(snooping.tests).argmax()), snooping.tests)
     marked = not closest.axes and outlier_limit(job.settings.confidence, tested) < closest.test_value <= run.limit
@@ -62,13 +66,33 @@ def name_findings(job: Job, run: Run) -> BlunderSearch:
     )
 
 
+def _findings(job: Job, run: Run) -> list[Finding]:
+    return [_finding(job, run, hypothesis) for hypothesis in run.snooping.suspects]
+
+
+def _with_rivals(findings: list[Finding], others: list[Finding], lead: float) -> list[Finding]:
+    """Another figure of the network fits nearly as well. If it blames one other suspect, that one joins the group."""
+
+    def unmatched(these: list[Finding], those: list[Finding]) -> list[Finding]:
+        blamed = {finding.suspects[0].key for finding in those}
+        return [finding for finding in these if finding.suspects[0].key not in blamed]
+
+    ours, theirs = unmatched(findings, others), unmatched(others, findings)
+    if not len(ours) == len(theirs) == 1:
+        return findings
+    named = {suspect.key for suspect in ours[0].suspects}
+    added = tuple(suspect for suspect in theirs[0].suspects if suspect.key not in named)
+    joined = Finding(ours[0].suspects + added, ours[0].proposed and lead > _CLEAR_LEAD)
+    return [joined if finding is ours[0] else finding for finding in findings]
+
+
 def _finding(job: Job, run: Run, hypothesis: int) -> Finding:
     snooping = run.snooping
     tests = snooping.tests_with(hypothesis)
     gains = snooping.gains(tests)
     # An unrelated observation that is large by chance stays as large when this suspect is set aside.
     related = snooping.model.statistics(snooping.tests)[0] < snooping.model.statistics(tests)[0] / 2
-    margin = _INSEPARABLE_WITHIN + 1e-6 * abs(gains[hypothesis])
+    margin = _INSEPARABLE_WITHIN + ROUNDING * abs(gains[hypothesis])
     rivals = np.flatnonzero(related & (gains > gains[hypothesis] - margin))
     rivals = rivals[rivals != hypothesis]
     members = [hypothesis, *rivals[np.argsort(-gains[rivals], kind="stable")].tolist()]
@@ -78,7 +102,7 @@ def _finding(job: Job, run: Run, hypothesis: int) -> Finding:
         replace(suspect, cause=likely_cause(job, suspect, sd, run.network.coordinates, len(members) == 1))
         for suspect, sd in zip(suspects, precisions, strict=True)
     ]
-    clear = len(members) == 1 or gains[hypothesis] - gains[members[1]] > _CLEAR_LEAD + 1e-6 * abs(gains[hypothesis])
+    clear = len(members) == 1 or gains[hypothesis] - gains[members[1]] > _CLEAR_LEAD + ROUNDING * abs(gains[hypothesis])
     return Finding(tuple(suspects), bool(clear and run.converged))
 
 
@@ -103,7 +127,9 @@ def _suspect(run: Run, hypothesis: int, tests: Tests) -> Suspect:
     row, size = int(network.equations.rows[places[0]]), float(size) if seen.any() else math.nan
     if not network.is_control[places[0]]:
         return Suspect(row, errors, size)
-    return Suspect(int(network.job.ends[row, STATION]), errors, size, tuple((network.kinds[places] - Kind.EAST).tolist()))
+    return Suspect(
+        int(network.job.ends[row, STATION]), errors, size, tuple((network.kinds[places] - Kind.EAST).tolist())
+    )
 
 
 def _control_check(run: Run, findings: list[Finding]) -> ControlCheck:

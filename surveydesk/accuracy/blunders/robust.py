@@ -14,6 +14,7 @@ _KNEE = 2.0
 """In standard deviations: beyond it a residual pulls no harder (Huber), or ever less (Cauchy)."""
 _LEAST_WEIGHT = 1e-9
 _MOST_STEPS = 30
+_ENOUGH_FOR_A_MEDIAN = 20
 
 Loss = Callable[[Floats], tuple[float, Floats]]
 """From residuals over the knee to their cost and their weights."""
@@ -27,16 +28,17 @@ def _cauchy(sizes: Floats) -> tuple[float, Floats]:
     return float(np.log1p(sizes**2).sum()), 1 / (1 + sizes**2)
 
 
-def estimate_robustly(network: LooseNetwork, limit: float, progress: Progress) -> Ints:
+def estimate_robustly(network: LooseNetwork, limit: float, convex_first: bool, progress: Progress) -> Ints:
     """Move the network to the estimate. Returns the places of the observations that it rejects, the worst first."""
     # The convex loss finds the valley from a poor start. Only the other lets go of a gross error altogether.
-    _descend(network, _huber, 0.02, part(progress, 0, 0.6))
+    if convex_first:
+        _descend(network, _huber, 0.02, part(progress, 0, 0.6))
     _descend(network, _cauchy, 0.002, part(progress, 0.6, 1))
     network.refresh()
     sizes = np.abs(network.misclosures) / _voting_sd(network)
-    for kind in np.unique(network.kinds):
-        sizes[network.kinds == kind] /= _spread(sizes[network.kinds == kind]) if (network.kinds == kind).sum() > 20 else 1
-    rejected = np.flatnonzero(sizes > limit)
+    for kind in np.flatnonzero(np.bincount(network.kinds) > _ENOUGH_FOR_A_MEDIAN):
+        sizes[network.kinds == kind] /= _spread(sizes[network.kinds == kind])
+    rejected = np.flatnonzero((sizes > limit) & ~(network.is_control & network.trusting))
     return rejected[np.argsort(-sizes[rejected])]
 
 
@@ -44,7 +46,9 @@ def _voting_sd(network: LooseNetwork) -> Floats:
     """Control and held values count as one usual observation each, so that the others can outvote them."""
     sd, angular = network.sd, network.equations.angular
     least = np.where(angular, np.median(sd[angular]) if angular.any() else 0, network.usual_sd)
-    return np.where(network.is_control | (sd < 0.01 * least), np.maximum(sd, least), sd)
+    return np.where(
+        network.is_control, sd if network.trusting else np.maximum(sd, least), np.where(sd < 0.01 * least, least, sd)
+    )
 
 
 def _spread(sizes: Floats) -> float:
@@ -59,12 +63,13 @@ def _descend(network: LooseNetwork, loss: Loss, settled: float, progress: Progre
         sizes = np.abs(network.misclosures) / sd
         knee = _KNEE * _spread(sizes)
         cost, weights = loss(sizes / knee)
+        weights[network.is_control & network.trusting] = 1
         softened = sd / np.sqrt(np.maximum(weights, _LEAST_WEIGHT))
         try:
             system = network.factorize(softened, lambda *_, share=share: progress("Estimating robustly", share))
         except (LoosePoints, DatumError):
             # At the start it tells of the network. Later it tells only of the figure that was wandered into.
-            if number == 0 and loss is _huber:
+            if network.coordinates is network.start:
                 raise
             return
         step = system.solve(network.misclosures / softened)
@@ -74,5 +79,7 @@ def _descend(network: LooseNetwork, loss: Loss, settled: float, progress: Progre
                 break
             network.move(-(step := step / 2))
         # One huge error has a huge cost that no step can lessen, so the others' cost is the measure.
-        if cost - after < settled * min(cost, len(sd)) and knee < 1.2 * _KNEE * _spread(np.abs(network.misclosures) / sd):
+        if cost - after < settled * min(cost, len(sd)) and knee < 1.2 * _KNEE * _spread(
+            np.abs(network.misclosures) / sd
+        ):
             return

@@ -6,15 +6,18 @@ import numpy as np
 from scipy import special
 
 from surveydesk.accuracy.blunders.linear_model import STAGE, TESTABLE_ABOVE, LinearModel, Tests
-from surveydesk.arrays import Floats
+from surveydesk.arrays import Bools, Floats, Ints
 
+ROUNDING = 1e-10
+"""Two gains that differ by less than this share are equal."""
 _MOST_REVIEWS = 20
 
 
 class Snooping:
     """A set of suspects, grown and revised until no other choice explains the misclosures more cheaply."""
 
-    def __init__(self, model: LinearModel, limit: float, seeds: Iterable[int] = ()) -> None:
+    def __init__(self, model: LinearModel, limit: float, seeds: Iterable[int], eligible: Bools) -> None:
+        self._eligible = eligible
         self.model, self.tests = model, model.tests
         self.suspects: dict[int, list[int]] = {}
         """Hypothesis → the places that are set aside for it."""
@@ -36,7 +39,16 @@ class Snooping:
     def gains(self, tests: Tests) -> Floats:
         """Above zero for a hypothesis that passes its limit."""
         statistics, ranks = self.model.statistics(tests)
-        return statistics / self.scales**2 - self._limits[ranks]
+        statistics /= self.scales**2
+        return statistics - self._prices(statistics, ranks)
+
+    def _prices(self, statistics: Floats, ranks: Ints) -> Floats:
+        """The limit, and more for each large value that has to be just right: a blunder may have any size."""
+        limits = self._limits[ranks]
+        return limits + ranks * np.log(np.maximum(statistics / limits, 1))
+
+    def open_gains(self, tests: Tests) -> Floats:
+        return np.where(self._eligible, self.gains(tests), -np.inf)
 
     def biases(self) -> Floats:
         """The estimated error of each place, over its standard deviation; zero where it is not set aside."""
@@ -52,13 +64,29 @@ class Snooping:
         return float(residuals @ self.model.system.correlations.weigh(residuals))
 
     @property
+    def dof(self) -> int:
+        system = self.model.system
+        return int(system.design.shape[0] - system.design.shape[1] + system.defect - len(self.places))
+
+    @property
     def cost(self) -> float:
-        return self.sum_pvv + sum(self._limits[len(places)] for places in self.suspects.values())
+        """How improbable this explanation is, as -2 log likelihood: the misfit that is left, and each suspect.
+
+        That all standard deviations are too small by one factor is another explanation, at the price of a suspect.
+        """
+        misfit, dof, limit = self.sum_pvv, self.dof, self._limits[1]
+        squares = [
+            ((self._own_directions(each) @ self._explained / self.scales[each]) ** 2).sum() for each in self.suspects
+        ]
+        price = self._prices(np.array(squares), np.array([*map(len, self.suspects.values())], int)).sum()
+        if dof == 0 or misfit <= dof:
+            return float(misfit + price)
+        return float(min(misfit, (dof + len(self.places)) * np.log(misfit / dof) + dof + limit) + price)
 
     def settle(self, most: int) -> None:
         """Add the worst while any is over its limit. Then take back or exchange those that later ones explain."""
         for _ in range(_MOST_REVIEWS):
-            while len(self.suspects) < most and (gains := self.gains(self.tests)).max() > 0:
+            while len(self.suspects) < most and (gains := self.open_gains(self.tests)).max() > 0:
                 self.model.progress(STAGE, 1 - 0.7 * 0.95 ** len(self.suspects))
                 if not self._set_aside(int(gains.argmax())):
                     break
@@ -69,9 +97,9 @@ class Snooping:
         changed = False
         for suspect in reversed(list(self.suspects)):
             self.model.progress(STAGE, 1 - 0.7 * 0.95 ** len(self.suspects))
-            gains = self.gains(self.tests_with(suspect))
+            gains = self.open_gains(self.tests_with(suspect))
             best = int(gains.argmax())
-            if max(gains[best], 0) > gains[suspect] + 1e-6 * abs(gains[best]) + 1e-3:
+            if max(gains[best], 0) * (1 - ROUNDING) - 1e-3 > gains[suspect]:
                 self._take_back(suspect)
                 if gains[best] > 0:
                     self._set_aside(best)
@@ -86,7 +114,10 @@ class Snooping:
                 root = np.sqrt(column[place])
                 explained = np.array([self.tests.pull[place] / root])
                 self.tests = self._updated(column[None] / root, explained, -1)
-                self._basis, self._explained = np.vstack([self._basis, column / root]), np.append(self._explained, explained)
+                self._basis, self._explained = (
+                    np.vstack([self._basis, column / root]),
+                    np.append(self._explained, explained),
+                )
                 taken.append(place)
         if taken:
             self.suspects.setdefault(hypothesis, []).extend(taken)
@@ -117,8 +148,10 @@ class Snooping:
 
     def _updated(self, columns: Floats, explained: Floats, sign: int) -> Tests:
         (pull, weight, cross), (east, north) = self.tests, self.model.positions.T
+        # Where only rounding is left, it must not part suspects that are exactly alike.
+        left = weight > 1e-11
         return Tests(
-            pull + sign * explained @ columns,
-            weight + sign * (columns**2).sum(axis=0),
+            pull * left + sign * explained @ columns,
+            weight * left + sign * (columns**2).sum(axis=0),
             cross + sign * (columns[:, east] * columns[:, north]).sum(axis=0),
         )
