@@ -1,6 +1,7 @@
 """The command line. Each command is imported only when it is run, which keeps start-up short."""
 
 import argparse
+import gc
 import importlib
 import io
 import os
@@ -42,6 +43,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run_command(name: str, words: list[str]) -> int:
+    # A command is short and makes no cycles worth finding, but searching for them would take a tenth of its time.
+    gc.disable()
+    try:
+        return _parse_and_run(name, words)
+    finally:
+        gc.enable()
+
+
+def _parse_and_run(name: str, words: list[str]) -> int:
     command = importlib.import_module(f"surveydesk.commands.{name}")
     parser = argparse.ArgumentParser(f"surveydesk {name}", description=f"{COMMANDS[name].capitalize()}.")
     command.add_arguments(parser)

@@ -47,3 +47,10 @@ def require_qt(window: bool) -> None:
         )
     if on_x11 and not os.environ.get("DISPLAY"):
         raise SurveyDeskError("There is no display for the window. Without one, use `surveydesk adjust FILE`.")
+
+
+if __name__ == "__main__":
+    try:
+        require_qt(window=False)
+    except SurveyDeskError as error:
+        sys.exit(str(error))

@@ -6,8 +6,7 @@ from pathlib import Path
 from typing import get_args
 
 from surveydesk.commands.inputs import add_input_arguments, load_job
-from surveydesk.commands.output import warn, write_json
-from surveydesk.errors import InputError
+from surveydesk.commands.output import protect_inputs, warn, write_json
 from surveydesk.formats.result_json import adjustment_json
 from surveydesk.methods import adjust
 from surveydesk.progress import quiet
@@ -24,10 +23,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    report_type = arguments.report.suffix.lower() if arguments.report else ""
-    if arguments.report and report_type not in (".pdf", ".html", ".htm"):
-        raise InputError("A report's name must end in .pdf or .html.", arguments.report)
-    if arguments.archive or report_type == ".pdf":
+    protect_inputs(arguments.files, arguments.json, arguments.report, arguments.archive)
+    if arguments.report:
+        from surveydesk.report.writing import check_report_path
+
+        check_report_path(arguments.report)
+    if arguments.archive:
         require_qt(window=False)
     job = load_job(arguments)
     if arguments.method:

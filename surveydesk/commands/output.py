@@ -1,8 +1,10 @@
 """What the commands print."""
 
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 
+from surveydesk.errors import InputError
 from surveydesk.files import replacing
 from surveydesk.formats.result_json import json_bytes
 
@@ -14,6 +16,12 @@ def write_json(data: object, destination: str | Path) -> None:
         return
     with replacing(Path(destination)) as scratch:
         scratch.write_bytes(json_bytes(data))
+
+
+def protect_inputs(inputs: Iterable[Path], *outputs: str | Path | None) -> None:
+    for output in map(Path, filter(None, outputs)):
+        if output.is_file() and any(each.is_file() and output.samefile(each) for each in inputs):
+            raise InputError("This is one of the input files, and would be overwritten. Choose another name.", output)
 
 
 def warn(sentence: str) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from surveydesk.gui.controllers.adjusting import AdjustController
 from surveydesk.gui.controllers.appearance import AppearanceController
+from surveydesk.gui.controllers.crashes import CrashController
 from surveydesk.gui.controllers.documents import DocumentController
 from surveydesk.gui.controllers.editors import EditorsController
 from surveydesk.gui.controllers.help import HelpController
@@ -16,6 +17,7 @@ from surveydesk.gui.controllers.results import ResultsController
 from surveydesk.gui.controllers.settings import SettingsController
 from surveydesk.gui.controllers.status import StatusController
 from surveydesk.gui.controllers.transformation import TransformationController
+from surveydesk.gui.controllers.welcome import WelcomeController
 from surveydesk.gui.workbench import Workbench
 
 CONTROLLERS: tuple[Callable[[Workbench], object], ...] = (
@@ -31,7 +33,9 @@ CONTROLLERS: tuple[Callable[[Workbench], object], ...] = (
     ReportController,
     SettingsController,
     HelpController,
+    WelcomeController,
     RecoveryController,
+    CrashController,
     # It lists the tabs that the others made, so it comes last.
     AppearanceController,
 )

@@ -14,7 +14,7 @@ _KEYS = {"\t": Qt.Key.Key_Tab, "\n": Qt.Key.Key_Return}
 
 
 class Driver:
-    def __init__(self, qtbot, monkeypatch):
+    def __init__(self, qtbot, monkeypatch, welcome=False):
         self.qtbot = qtbot
         self.messages = []
         """The text of each message box."""
@@ -29,6 +29,8 @@ class Driver:
         self.session, self.window = self.bench.session, self.bench.window
         install_features(self.bench)
         self.window.resize(1366, 740)
+        if not welcome:
+            self.window.show_desk()
         self.window.show()
         self.activate()
 

@@ -7,14 +7,13 @@ from pathlib import Path
 from surveydesk.files import shipped
 from surveydesk.gui.controllers.documents import DocumentController, recent_files
 from surveydesk.gui.controllers.help import HelpController
-from surveydesk.gui.views.welcome_page import WelcomePage
 from surveydesk.gui.workbench import Workbench
 
 
 class WelcomeController:
     def __init__(self, bench: Workbench) -> None:
         self._bench, self._documents = bench, bench.controller(DocumentController)
-        self.page, folder = WelcomePage(), shipped("resources", "examples")
+        self.page, folder = bench.window.welcome, shipped("resources", "examples")
         listed = tomllib.loads((folder / "index.toml").read_text(encoding="utf-8"))["example"]
         examples = [
             (each["title"], each["text"], partial(self._open_example, folder / each["file"])) for each in listed
@@ -28,12 +27,10 @@ class WelcomeController:
         recent = [(path.stem, str(path.parent), partial(self._documents.open, [path])) for path in recent_files()[:3]]
         self.page.add_cards("Begin", list(beginnings), lines=2)
         self.page.add_cards("Recent jobs", list(recent), lines=1)
-        self.page.add_cards("Examples (simulated)", list(examples), lines=3)
+        self.page.add_cards("Examples (simulated)", list(examples), lines=2)
         menu = bench.add_menu("File/open", "Open an &example")
         for title, _, action in examples:
             bench.add_action(menu, title, action)
-        pages = bench.window.pages
-        pages.setCurrentIndex(pages.addWidget(self.page))
         bench.session.job_changed.connect(bench.window.show_desk)
 
     def _open_example(self, path: Path) -> None:

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QTabWidget
 
 from surveydesk.gui.plot.plan_view import PlanView
 from surveydesk.gui.views.menus import Menus
+from surveydesk.gui.views.welcome_page import WelcomePage
 from surveydesk.gui.views.widgets import Notice, column_of, plain_label
 
 _TAB_ORDER = (
@@ -52,6 +53,8 @@ class MainWindow(QMainWindow):
         self.desk.addWidget(self.beside)
         self.desk.addWidget(below)
         self.pages = QStackedWidget()
+        self.welcome = WelcomePage()
+        self.pages.addWidget(self.welcome)
         self.pages.addWidget(self.desk)
         self.setCentralWidget(self.pages)
         self.position, self.state = plain_label(wrap=False), plain_label(wrap=False)

@@ -10,6 +10,7 @@ from surveydesk.gui import theme
 from surveydesk.gui.views.widgets import column_of, plain_label, row_of
 
 _MARGIN = 10
+_CARD_CHARACTERS = 44
 
 
 class Card(QPushButton):
@@ -24,7 +25,9 @@ class Card(QPushButton):
 
     def sizeHint(self) -> QSize:
         metrics = self.fontMetrics()
-        return QSize(metrics.averageCharWidth() * 48, (self._lines + 1) * metrics.lineSpacing() + 2 * _MARGIN + 4)
+        return QSize(
+            metrics.averageCharWidth() * _CARD_CHARACTERS, (self._lines + 1) * metrics.lineSpacing() + 2 * _MARGIN + 4
+        )
 
     def minimumSizeHint(self) -> QSize:
         return QSize(200, self.sizeHint().height())
@@ -55,8 +58,9 @@ class WelcomePage(QScrollArea):
         name.setFont(font)
         purpose = plain_label("Least-squares adjustment of surveys. Open your observations and press F5.", wrap=False)
         self._column = column_of(row_of(logo, column_of(name, purpose), None))
+        self._column.addStrut(self.fontMetrics().averageCharWidth() * _CARD_CHARACTERS * 3)
         page = QWidget()
-        page.setLayout(column_of(None, row_of(None, self._column, None), None, None, margin=16))
+        page.setLayout(column_of(row_of(None, self._column, None), None, margin=24))
         self.setWidget(page)
         self.cards: list[Card] = []
 
