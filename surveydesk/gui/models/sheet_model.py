@@ -19,7 +19,6 @@ if TYPE_CHECKING:
 
 ON, OFF = "on", "off"
 """The texts of a tick box."""
-_CELLS_WITHOUT_WORKER = 10_000
 _Role, _Flag = Qt.ItemDataRole, Qt.ItemFlag
 _CHECK, _BACKGROUND = _Role.CheckStateRole, _Role.BackgroundRole
 
@@ -57,6 +56,7 @@ class SheetModel(GridModel):
     spare_lines = 1
     """The last line takes a new row. Set it to 0 for a sheet that cannot grow by typing."""
     noun = "row"
+    cells_without_worker = 10_000
 
     def __init__(self, bench: "Workbench") -> None:
         super().__init__(bench)
@@ -99,8 +99,9 @@ class SheetModel(GridModel):
         job = self.session.job
         self.fields = self.fields_of(job)
         table, ids = Table([each.column for each in self.fields], "", None, *self.linked_ids(job)), self.row_ids(job)
-        self.set_table(table, self._kept_order(ids) if self.arranged and ids is not None else None)
+        order = self._kept_order(ids) if self.arranged and ids is not None else None
         self._ids = np.zeros(0, np.int64) if ids is None else ids
+        self.set_table(table, order)
         self.refreshed.emit()
 
     def _kept_order(self, ids: Ints) -> Ints:
@@ -129,7 +130,7 @@ class SheetModel(GridModel):
             else:
                 self.bench.warn("Not applied", f"The job was changed meanwhile. Repeat the {text}.")
 
-        if len(cells) > _CELLS_WITHOUT_WORKER:
+        if len(cells) > self.cells_without_worker:
             self.bench.run("Filling cells", lambda progress: self.written(job, cells), finish, key="cells")
         elif cells:
             finish(self.written(job, cells))
