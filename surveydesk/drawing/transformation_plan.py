@@ -87,7 +87,8 @@ def _contours(result: Transformation, units: Units) -> tuple[Shape, ...]:
     margin = 0.08 * float((high - low).max())
     if errors is None or not margin:
         return ()
-    low, high = low - margin, high + margin
+    margins = np.maximum(margin, 4 * margin - (high - low) / 2)
+    low, high = low - margins, high + margins
     across = errors.at(np.stack(np.meshgrid(*np.linspace(low, high, 41).T), axis=-1).reshape(-1, 2))
     # Lists that agree to the last digit leave only rounding noise to map.
     if across.max() < 1e-5 or np.ptp(across) < 1e-3 * across.max():
@@ -105,7 +106,7 @@ def _contours(result: Transformation, units: Units) -> tuple[Shape, ...]:
     if not texts:
         return ()
     lines = Lines(np.vstack(starts), np.vstack(ends), ink=Ink.GOOD, legend="point error from parameters (1σ)")
-    return lines, Labels(np.array(places), np.array(texts, object), ink=Ink.GOOD)
+    return lines, Labels(np.array(places), np.array(texts, object), ink=Ink.ACCENT)
 
 
 def _round_levels(least: float, most: float) -> tuple[Floats, int]:

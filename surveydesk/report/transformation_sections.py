@@ -6,7 +6,15 @@ from surveydesk.network.result import Adjustment
 from surveydesk.progress import Progress, quiet
 from surveydesk.report.document import Block, Facts, Figure, Heading, Paragraph, Section
 from surveydesk.report.transformation_parameters import parameter_blocks
-from surveydesk.report.transformation_tables import accuracy_table, model_table, pair_table, point_table, residual_table
+from surveydesk.report.transformation_tables import (
+    ellipse_table,
+    given_table,
+    model_table,
+    pair_table,
+    point_table,
+    residual_table,
+    share_table,
+)
 from surveydesk.report.transformation_verdict import transformation_figures, transformation_verdict
 from surveydesk.survey.job import Job
 from surveydesk.survey.units import Units
@@ -14,10 +22,6 @@ from surveydesk.transform.compute import transform_job
 from surveydesk.transform.result import Transformation
 
 _KEY, _TITLE = "transformation", "Transformation"
-_COMPARISON = (
-    "The same points and weights for each model. A test over its limit means that the added parameters are "
-    "significant. The data support the simplest model that no richer one beats."
-)
 
 
 def transformation_sections(job: Job, adjustment: Adjustment | None, progress: Progress = quiet) -> list[Section]:
@@ -33,6 +37,9 @@ def transformation_sections(job: Job, adjustment: Adjustment | None, progress: P
     blocks = [*summary[1], Figure(transformation_plan(result, units), caption)]
     for title, page in others:
         blocks += page if isinstance(page[0], Heading) else [Heading(title), *page]
+    blocks += [Heading("Given in the source system"), given_table(result, "source", units)]
+    if len(result.pairs.common):
+        blocks += [Heading("Given in the target system"), given_table(result, "target", units)]
     return [Section(_KEY, _TITLE, blocks)]
 
 
@@ -44,19 +51,12 @@ def transformation_pages(result: Transformation, units: Units) -> dict[str, list
         "Parameters": parameter_blocks(result, units),
     }
     if fitting and fitting.candidates:
-        pages["Models compared"] = [Paragraph(_COMPARISON), model_table(fitting, units)]
+        pages["Models compared"] = [model_table(fitting, units)]
     if len(result.pairs.common):
-        pages["Point tests"] = [Paragraph("A misfit is transformed minus given."), pair_table(result, units)]
+        pages["Point tests"] = [pair_table(result, units)]
     if fitting:
-        text = "A residual v is adjusted minus given. The redundancy r is the share of an error that shows."
-        pages["Residuals"] = [Paragraph(text), residual_table(result, fitting, units)]
+        pages["Residuals"] = [residual_table(result, fitting, units)]
     pages["Transformed points"] = [point_table(result, units)]
-    pages["Shares of the error"] = [Paragraph(_shares(result)), accuracy_table(result, units)]
+    pages["Ellipses"] = [ellipse_table(result, units)]
+    pages["Shares of the error"] = [share_table(result, units)]
     return pages
-
-
-def _shares(result: Transformation) -> str:
-    text = "σ² = (share of the parameters)² + (share of the point's own coordinates)²"
-    if len(result.points.linked_rows):
-        text += " ± (cross term)², which comes from the point's correlation with the parameters"
-    return text + (". Ellipses lie in the local horizon." if result.horizon.geocentric else ".")

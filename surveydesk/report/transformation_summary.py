@@ -1,6 +1,9 @@
-"""A transformation in a few lines, for a terminal."""
+"""A transformation in a few lines, for a terminal or a tool tip."""
+
+import numpy as np
 
 from surveydesk.report.transformation_parameters import quoted, sd_text, value_text
+from surveydesk.report.transformation_tables import axis_letters
 from surveydesk.report.transformation_verdict import transformation_figures, transformation_verdict
 from surveydesk.survey.transformation import CONVENTION_NAMES
 from surveydesk.survey.units import Units
@@ -18,3 +21,16 @@ def summary_text(result: Transformation, units: Units) -> str:
         accuracy = sd_text(parameter, value, sd, units)
         lines.append(f"{parameter.title:<21}{value_text(parameter, value, units)}" + (accuracy and f" ± {accuracy}"))
     return "\n".join([*lines, "", proj_string(result.mapping)])
+
+
+def point_text(result: Transformation, point_id: int, units: Units) -> str:
+    lines = []
+    for row in np.flatnonzero(result.source.ids == point_id).tolist():
+        lines.append(f"{result.source.names[row]} ({result.uses[row]} point)")
+        for axis, letter in axis_letters(result, units).items():
+            sd = units.small_with_unit(result.sds[row, axis])
+            lines.append(f"{letter} {units.format_length(result.points.coordinates[row, axis])}" + (sd and f"  ± {sd}"))
+        for misfit in result.misfits[result.pairs.source == row]:
+            lines.append(f"Misfit: {units.small_with_unit(float(np.linalg.norm(misfit)))}")
+        lines += ["Outside the outline of the common points"] * bool(result.outside[row]) + [result.source.notes[row]]
+    return "\n".join(filter(None, lines))

@@ -5,11 +5,13 @@ import math
 import numpy as np
 
 from surveydesk.arrays import Floats, Texts
+from surveydesk.network.ellipses import Ellipses
+from surveydesk.report.adjustment_tables import ellipse_columns
 from surveydesk.report.document import Column, Table, length_column, number_column, small_column, text_column
 from surveydesk.survey.points import AXES, HEIGHT
-from surveydesk.survey.transformation import MODEL_NAMES
+from surveydesk.survey.transformation import CORRELATION_COLUMNS, MODEL_NAMES, Side
 from surveydesk.survey.units import Units
-from surveydesk.transform.mapping import sds_of
+from surveydesk.transform.mapping import correlations_of, sds_of
 from surveydesk.transform.result import Fitting, Transformation
 
 
@@ -52,7 +54,7 @@ def pair_table(result: Transformation, units: Units) -> Table:
         ),
         text_column("Status", pair_statuses(result)),
     ]
-    return Table(columns, flagged=tests.failed, point_ids=result.source.ids[pairs.source])
+    return Table(columns, "A misfit is transformed minus given.", tests.failed, result.source.ids[pairs.source])
 
 
 def residual_table(result: Transformation, fitting: Fitting, units: Units) -> Table:
@@ -67,54 +69,76 @@ def residual_table(result: Transformation, fitting: Fitting, units: Units) -> Ta
         number_column(f"r{letter}", redundancy[:, axis], 2, hint="Redundancy: the share of an error that shows")
         for axis, letter in axis_letters(result, units).items()
     ]
-    return Table(columns, point_ids=result.source.ids[used.source])
+    caption = "A residual v is adjusted minus given. The redundancy r is the share of an error that shows."
+    return Table(columns, caption, point_ids=result.source.ids[used.source])
 
 
-def point_table(result: Transformation, units: Units) -> Table:
-    rows, letters = np.flatnonzero(result.placed), axis_letters(result, units)
-    coordinates, sds, uses, outside = (
-        result.points.coordinates[rows],
-        result.sds[rows],
-        result.uses[rows],
-        result.outside[rows],
-    )
+def _coordinate_columns(
+    result: Transformation, names: Texts, coordinates: Floats, sds: Floats, units: Units
+) -> list[Column]:
+    letters, columns = axis_letters(result, units), [text_column("Point", names)]
     if np.isfinite(coordinates[:, HEIGHT]).any():
         letters.setdefault(HEIGHT, "H")
-    columns = [text_column("Point", result.source.names[rows])]
     for axis, letter in letters.items():
         title = letter if result.horizon.geocentric else AXES[axis].title()
-        hint = "Unchanged by a plane model" if axis >= result.mapping.dimensions else ""
-        columns.append(length_column(title, coordinates[:, axis], units, hint))
-    columns += [
-        small_column(f"σ{letter}", sds[:, axis], units, hint="The whole standard deviation (1σ)")
+        columns.append(length_column(title, coordinates[:, axis], units))
+    return columns + [
+        small_column(f"σ{letter}", sds[:, axis], units, hint="The standard deviation (1σ)")
         for axis, letter in letters.items()
         if np.isfinite(sds[:, axis]).any()
     ]
-    uses[outside] += ", outside"
+
+
+def point_table(result: Transformation, units: Units) -> Table:
+    rows, coordinates = np.flatnonzero(result.placed), result.points.coordinates
+    columns = _coordinate_columns(result, result.source.names[rows], coordinates[rows], result.sds[rows], units)
+    uses = result.uses[rows]
+    uses[result.outside[rows]] += ", outside"
     columns.append(text_column("Use", uses, "Outside the common points the transformation is extrapolated"))
-    return Table(columns, point_ids=result.source.ids[rows])
+    passed_through = result.mapping.dimensions == 2 and bool(np.isfinite(coordinates[rows, HEIGHT]).any())
+    caption = "A plane model leaves the heights as they are in the source." * passed_through
+    return Table(columns, caption, point_ids=result.source.ids[rows])
 
 
-def accuracy_table(result: Transformation, units: Units) -> Table:
-    """Each point's ellipse, and the shares of its point error."""
+def ellipse_table(result: Transformation, units: Units) -> Table:
+    rows = np.flatnonzero(result.placed)
+    ellipses = Ellipses(*(values[rows] for values in result.ellipses))
+    columns = ellipse_columns(ellipses, result.confidence_factor, result.confidence, units)
+    caption = "In the local horizon." * result.horizon.geocentric
+    return Table(
+        [text_column("Point", result.source.names[rows]), *columns], caption, point_ids=result.source.ids[rows]
+    )
+
+
+def share_table(result: Transformation, units: Units) -> Table:
+    """Where each point's error comes from."""
     rows, points = np.flatnonzero(result.placed), result.points
-    a, b, bearing = (values[rows] for values in result.ellipses)
-    size, half_turn, symbol = (math.pi / 200, 200, "gon") if units.angle == "gon" else (math.pi / 180, 180, "°")
-    level = f"{result.confidence * 100:g} %"
+    caption = "σ² = (share of the parameters)² + (share of the point's own coordinates)²"
     columns = [
         text_column("Point", result.source.names[rows]),
-        small_column("a", a, units, hint="The semi-major axis of the standard ellipse (1σ)"),
-        small_column("b", b, units, hint="The semi-minor axis of the standard ellipse (1σ)"),
-        number_column("Bearing", np.round(bearing / size, 1) % half_turn, 1, symbol, "Of the major axis"),
-        small_column(f"a {level}", a * result.confidence_factor, units, hint="Of the confidence ellipse"),
-        *_by_axis("σ{} param.", sds_of(points.from_parameters[rows]), result, units, "The share of the parameters"),
-        *_by_axis("σ{} own", sds_of(points.from_source[rows]), result, units, "The share of its own coordinates"),
+        *_by_axis("σ{}", result.sds[rows], result, units, "The whole standard deviation (1σ)"),
+        *_by_axis("{} param.", sds_of(points.from_parameters[rows]), result, units, "The share of the parameters"),
+        *_by_axis("{} own", sds_of(points.from_source[rows]), result, units, "The share of its own coordinates"),
     ]
     if len(points.linked_rows):
+        caption += " ± (cross term)², which comes from the point's correlation with the parameters"
         cross = np.diagonal(points.cross_term[rows], axis1=1, axis2=2)
-        hint = "The root of the cross term, with its sign: σ² = param.² + own² ± cross²"
+        hint = "The root of the cross term, with the term's sign"
         columns += _by_axis("{} cross", np.sign(cross) * np.sqrt(np.abs(cross)), result, units, hint, signed=True)
-    return Table(columns, point_ids=result.source.ids[rows])
+    return Table(columns, f"{caption}.", point_ids=result.source.ids[rows])
+
+
+def given_table(result: Transformation, side: Side, units: Units) -> Table:
+    """What went in: every source point, or the target points that have a partner."""
+    points, rows = result.source, np.flatnonzero(result.placed)
+    if side == "target":
+        points, rows = result.target, result.pairs.target
+    columns = _coordinate_columns(result, points.names[rows], points.coordinates[rows], points.sds[rows], units)
+    correlations = correlations_of(points.covariances[rows])
+    for name, (first, second) in CORRELATION_COLUMNS.items():
+        if correlations[:, first, second].any():
+            columns.append(number_column(f"ρ{name[-2:].upper()}", correlations[:, first, second], 3))
+    return Table(columns)
 
 
 def model_table(fitting: Fitting, units: Units) -> Table:
@@ -133,5 +157,7 @@ def model_table(fitting: Fitting, units: Units) -> Table:
             number_column("Test", [each.gain for each in fitting.candidates], 2, hint=hint),
             number_column("Limit", [each.limit for each in fitting.candidates], 2),
             text_column("Verdict", verdicts),
-        ]
+        ],
+        "The same points and weights for each model. A test over its limit means that the added parameters are "
+        "significant. The data support the simplest model that no richer one beats.",
     )

@@ -24,8 +24,14 @@ def transformation_verdict(result: Transformation, units: Units) -> list[Paragra
     return paragraphs
 
 
-def short_name(model: Model) -> str:
-    return MODEL_NAMES[model].partition(" (")[0].lower()
+def most_pressing(result: Transformation, units: Units) -> Paragraph:
+    """Where there is room for one sentence only."""
+    headline, *others = transformation_verdict(result, units)
+    if len(result.suspects) and others:
+        return others[0]
+    # The warning of points outside the outline comes last, and the plan shows it anyway.
+    doubts = result.warnings[: len(result.warnings) - int(result.outside.any())]
+    return Paragraph(doubts[0], "warning") if doubts and headline.tone != "bad" else headline
 
 
 def _applied(result: Transformation) -> Paragraph:
@@ -51,13 +57,13 @@ def _headline(result: Transformation, fitting: Fitting, units: Units) -> Paragra
         return Paragraph(text, "warning" if suspected else "plain")
     figures = f"σ₀ {test.sigma0:.2f}, limits {test.lower:.2f} to {test.upper:.2f}."
     if test.sigma0 > test.upper:
-        return Paragraph(f"Global test failed: {figures} The {count} disagree more than they should.", "bad")
+        return Paragraph(f"The fit fails the global test: {figures} The {count} disagree more than they should.", "bad")
     if test.sigma0 < test.lower:
         advice = f"The {count} agree better than their standard deviations say."
-        return Paragraph(f"Global test failed on the low side: {figures} {advice}", "warning")
+        return Paragraph(f"The fit fails the global test on the low side: {figures} {advice}", "warning")
     if suspected:
-        return Paragraph(f"Global test passed: {figures} But not every common point fits.", "warning")
-    return Paragraph(f"Global test passed: {figures} None of the {count} stands out.", "good")
+        return Paragraph(f"The fit passes the global test: {figures} But not every common point fits.", "warning")
+    return Paragraph(f"The fit passes the global test: {figures} None of the {count} stands out.", "good")
 
 
 def _finding(result: Transformation, pair: int, units: Units) -> str:
@@ -98,10 +104,10 @@ def _choice(fitting: Fitting, model: Model) -> list[Paragraph]:
     if best is None or not any(np.isfinite(each.gain) for each in fitting.candidates):
         return []
     if best == model:
-        return [Paragraph(f"The data support the {short_name(model)} model.")]
+        return [Paragraph(f"The data support the {model} model.")]
     if list(MODEL_NAMES).index(best) < list(MODEL_NAMES).index(model):
-        return [Paragraph(f"The simpler {short_name(best)} model fits these points as well.")]
-    return [Paragraph(f"The {short_name(best)} model fits these points significantly better.", "warning")]
+        return [Paragraph(f"The simpler {best} model fits these points as well.")]
+    return [Paragraph(f"The {best} model fits these points significantly better.", "warning")]
 
 
 def transformation_figures(result: Transformation, units: Units) -> list[tuple[str, str]]:

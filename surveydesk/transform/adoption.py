@@ -105,7 +105,7 @@ def _network_as_list(result: Transformation) -> tuple[PointList, ListCorrelation
     columns = {name: own[:, first, second] for name, (first, second) in CORRELATION_COLUMNS.items()}
     for axis, name in enumerate(AXES):
         columns[name] = source.coordinates[rows, axis]
-        columns[f"sd_{name}"] = np.where(source.stated[rows, axis], sds[rows, axis], np.nan)
+        columns[f"sd_{name}"] = source.sds[rows, axis]
     listed = PointList.of(len(rows), name=source.names[rows], note=source.notes[rows], **columns)
     # The fit and every point's accuracy need only the correlations with the paired points.
     paired = result.pairs.source[np.argsort(~result.pairs.common, kind="stable")]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from surveydesk.errors import SurveyDeskError
 from surveydesk.progress import Progress, quiet
 from surveydesk.survey.transformation import Model
-from surveydesk.transform.estimation import CommonPoints, Estimate, estimate
+from surveydesk.transform.estimation import Estimate, estimate
 from surveydesk.transform.geometry import check_geometry
 from surveydesk.transform.significance import ratio_limit
 
@@ -35,11 +35,14 @@ def _gain(simple: Estimate, rich: Estimate, confidence: float, aposteriori: bool
 
 
 def compare_models(
-    common: CommonPoints, rigid_scale: float, confidence: float, aposteriori: bool, progress: Progress = quiet
+    chosen: Estimate, rigid_scale: float, confidence: float, aposteriori: bool, progress: Progress = quiet
 ) -> tuple[Candidate, ...]:
     """Models that the points cannot carry are left out."""
-    fits = []
+    common, fits = chosen.common, []
     for model in NESTED_MODELS:
+        if model == chosen.model:
+            fits.append(chosen)
+            continue
         with suppress(SurveyDeskError):
             check_geometry(model, common.names, common.source, common.target)
             fits.append(estimate(model, common, rigid_scale, progress))

@@ -1,6 +1,5 @@
 """From the job's transformation set-up to its result."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -11,8 +10,8 @@ from surveydesk.network.result import Adjustment
 from surveydesk.progress import Progress, part, quiet
 from surveydesk.survey.job import Job
 from surveydesk.survey.transformation import SIDES, Side, TransformationSetup, dimensions_of
-from surveydesk.transform.comparison import compare_models
-from surveydesk.transform.estimation import Estimate, estimate
+from surveydesk.transform.comparison import Candidate, compare_models
+from surveydesk.transform.estimation import estimate
 from surveydesk.transform.geometry import check_geometry
 from surveydesk.transform.pairs import Pairs, pairs_of
 from surveydesk.transform.parameters import known_parameters
@@ -76,6 +75,11 @@ def _input_warnings(
         warnings.append(f"Not transformed, for want of a coordinate: {list_names(lacking)}.")
     if len(incomplete.target):
         warnings.append(f"Not used as a pair, for want of a coordinate: {list_names(target.names[incomplete.target])}.")
+    if source.joint and setup.errors == "target" and not setup.known:
+        warnings.append(
+            "The network's errors do not reach the parameters, so these accuracies hold only in its own datum. "
+            "Let the source's errors be carried."
+        )
     if setup.network and adjustment and adjustment.solution is None:
         warnings.append("Only the rigorous method gives the covariance between points. Here it is left out.")
     return warnings
@@ -89,7 +93,7 @@ def _applied(
     points = transform_points(mapping.inverse() if setup.known.inverse else mapping, source, progress=progress)
     checks = pairs._replace(common=np.zeros_like(pairs.common))
     tests = check_point_tests(*_differences(points, target, checks), confidence, None)
-    return Transformation(setup, confidence, points, target, checks, tests, None, ())
+    return Transformation(setup, confidence, points, source, target, checks, tests, None, ())
 
 
 def _fitted(
@@ -99,36 +103,37 @@ def _fitted(
     coordinates = source.coordinates[used.source, :size], target.coordinates[used.target, :size]
     warnings = check_geometry(setup.model, source.names[used.source], *coordinates)
     weighting = weigh(setup, source, target, used)
-    fit = estimate(setup.model, weighting.common, setup.scale, part(progress, 0, 0.3))
-    equal, stated = weighting.basis == "equal", weighting.basis == "stated"
-    aposteriori = equal or (stated and setup.sigma == "aposteriori" and fit.dof > 0)
-    factor = (fit.sum_pvv / fit.dof if fit.dof else math.nan) if aposteriori else 1.0
-    if equal and setup.sigma == "apriori":
+    fitting = _fitting(setup, weighting, confidence, part(progress, 0, 0.6))
+    fit, factor = fitting.estimate, fitting.variance_factor
+    if fitting.basis == "equal" and setup.sigma == "apriori":
         warnings.append("Without standard deviations there is no a-priori accuracy: it is taken from the residuals.")
 
     # The variance factor speaks only for the errors that took part in the fit.
-    links = None
+    weighed, links = source, None
     if fit.common.errors != "target":
-        source = source.filled(factor, size) if equal else source.scaled(factor)
-        links = source.covariance_with(used.source, -fit.mapping.matrix.T @ fit.solved.gain)
-    target = target.scaled(factor) if stated else target.filled(weighting.target_variance * factor, size)
+        weighed = source.filled(factor, size) if fitting.basis == "equal" else source.scaled(factor)
+        links = weighed.covariance_with(used.source, -fit.mapping.matrix.T @ fit.solved.gain)
     mapping = replace(fit.mapping, covariance=fit.mapping.covariance * factor)
-    points = transform_points(mapping, source, links, part(progress, 0.3, 0.6))
+    points = transform_points(mapping, weighed, links, part(progress, 0.6, 1))
+    tests = _pair_tests(fitting, points, target, pairs, confidence)
+    warnings += weighting.warnings
+    return Transformation(setup, confidence, points, source, target, pairs, tests, fitting, tuple(warnings))
 
-    differences, covariances = _differences(points, target, pairs)
+
+def _pair_tests(fitting: Fitting, points: Transformed, target: PointSet, pairs: Pairs, confidence: float) -> PointTests:
+    fit, size, stated = fitting.estimate, points.mapping.dimensions, fitting.basis == "stated"
+    target = target.scaled(fitting.variance_factor) if stated else target.filled(fitting.target_sd**2, size)
+    checks = pairs.take(~pairs.common)
+    differences, covariances = _differences(points, target, checks)
     if target.joint is not None:
-        _, with_parameters = target.covariance_with(used.target, fit.solved.gain)
-        half = mapping.design(source.coordinates[pairs.source, :size]) @ with_parameters[pairs.target, :size].mT
+        _, with_parameters = target.covariance_with(pairs.target[pairs.common], fit.solved.gain)
+        design = points.mapping.design(points.source.coordinates[checks.source, :size])
+        half = design @ with_parameters[checks.target, :size].mT
         covariances -= half + half.mT
-    checks = ~pairs.common
-    of_checks = check_point_tests(
-        differences[checks], covariances[checks], confidence, fit.dof if aposteriori else None
-    )
-    order = np.argsort(np.argsort(checks, kind="stable"))
+    of_checks = check_point_tests(differences, covariances, confidence, fit.dof if fitting.aposteriori else None)
     of_common = common_point_tests(fit, confidence, stated)
-    tests = PointTests(*(np.concatenate(both)[order] for both in zip(of_common, of_checks, strict=True)))
-    fitting = _fitting(setup, fit, weighting, aposteriori, factor, confidence, part(progress, 0.6, 1))
-    return Transformation(setup, confidence, points, target, pairs, tests, fitting, (*warnings, *weighting.warnings))
+    order = np.argsort(np.argsort(~pairs.common, kind="stable"))
+    return PointTests(*(np.concatenate(both)[order] for both in zip(of_common, of_checks, strict=True)))
 
 
 def _differences(points: Transformed, target: PointSet, pairs: Pairs) -> tuple[Floats, Floats]:
@@ -138,21 +143,17 @@ def _differences(points: Transformed, target: PointSet, pairs: Pairs) -> tuple[F
     return differences, points.covariances[pairs.source] + target.covariances[pairs.target, :size, :size]
 
 
-def _fitting(
-    setup: TransformationSetup,
-    fit: Estimate,
-    weighting: Weighting,
-    aposteriori: bool,
-    factor: float,
-    confidence: float,
-    progress: Progress,
-) -> Fitting:
-    by_scatter = aposteriori or weighting.basis != "stated"
-    plane = setup.model != "similarity3d"
-    candidates = compare_models(fit.common, setup.scale, confidence, by_scatter, progress) if plane else ()
+def _fitting(setup: TransformationSetup, weighting: Weighting, confidence: float, progress: Progress) -> Fitting:
+    fit, stated = (
+        estimate(setup.model, weighting.common, setup.scale, part(progress, 0, 0.3)),
+        weighting.basis == "stated",
+    )
+    aposteriori = weighting.basis == "equal" or (stated and setup.sigma == "aposteriori" and fit.dof > 0)
+    by_scatter, candidates = aposteriori or not stated, tuple[Candidate, ...]()
+    if setup.model != "similarity3d":
+        candidates = compare_models(fit, setup.scale, confidence, by_scatter, part(progress, 0.3, 1))
     # The rigid model has no scale of its own to test, so the similarity on the same points speaks for it.
     with_scale = next((each.fit for each in candidates if each.fit.model == "similarity"), None)
     tested, expected = (with_scale, setup.scale) if setup.model == "rigid" else (fit, 1.0)
     test = scale_test(tested, expected, confidence, by_scatter) if tested else None
-    target_sd = math.sqrt(weighting.target_variance * factor) or math.nan
-    return Fitting(fit, weighting.basis, aposteriori, target_sd, test, candidates)
+    return Fitting(fit, weighting.basis, aposteriori, weighting.target_variance, test, candidates)

@@ -11,6 +11,7 @@ from surveydesk.errors import InputError, list_names
 from surveydesk.network.result import Adjustment
 from surveydesk.survey.job import Job
 from surveydesk.survey.transformation import CORRELATION_COLUMNS, SELECTION_OFFSETS, ListCorrelation, PointList, Side
+from surveydesk.transform.mapping import sds_of
 
 
 class JointCovariance(Protocol):
@@ -42,6 +43,11 @@ class PointSet:
 
     def placed(self, dimensions: int) -> Bools:
         return np.asarray(np.isfinite(self.coordinates[:, :dimensions]).all(axis=1))
+
+    @property
+    def sds(self) -> Floats:
+        """NaN where none is stated."""
+        return np.where(self.stated, sds_of(self.covariances), np.nan)
 
     def scaled(self, factor: float) -> "PointSet":
         if factor == 1:

@@ -32,8 +32,8 @@ class Fitting:
     basis: Basis
     aposteriori: bool
     """Whether the accuracies are scaled by the estimated variance factor."""
-    target_sd: float
-    """What the residuals give for a target coordinate, where the list states none."""
+    target_variance: float
+    """What a target coordinate was weighted by, where the list states no accuracy."""
     scale_test: ScaleTest | None
     candidates: tuple[Candidate, ...]
 
@@ -42,13 +42,25 @@ class Fitting:
         """With equal weights it is in metres."""
         return math.sqrt(self.estimate.sum_pvv / self.estimate.dof) if self.estimate.dof else math.nan
 
+    @property
+    def variance_factor(self) -> float:
+        """What scales the accuracies."""
+        return self.sigma0**2 if self.aposteriori else 1.0
+
+    @property
+    def target_sd(self) -> float:
+        """What the residuals give for a target coordinate, where the list states no accuracy."""
+        return math.sqrt(self.target_variance * self.variance_factor)
+
 
 @dataclass(frozen=True, eq=False)
 class Transformation:
     setup: TransformationSetup
     confidence: float
     points: Transformed
+    source: PointSet
     target: PointSet
+    """Both as they were given, whatever variance factor scales the results."""
     pairs: Pairs
     tests: PointTests
     """For each pair."""
@@ -60,10 +72,6 @@ class Transformation:
     @property
     def mapping(self) -> Mapping:
         return self.points.mapping
-
-    @property
-    def source(self) -> PointSet:
-        return self.points.source
 
     @property
     def scale(self) -> float:
@@ -128,7 +136,7 @@ class Transformation:
     @cached_property
     def sds(self) -> Floats:
         """Of east, north and height. A height that a plane model passes through keeps its own."""
-        sds = np.where(self.source.stated, sds_of(self.source.covariances), np.nan)
+        sds = self.points.source.sds
         sds[:, : self.mapping.dimensions] = sds_of(self.points.covariances)
         return np.where(np.isfinite(self.points.coordinates), sds, np.nan)
 

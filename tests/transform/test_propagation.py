@@ -105,7 +105,10 @@ def test_the_points_of_a_correlated_network_scatter_as_propagated(networks, mode
 def test_a_network_as_the_target_tests_its_check_point_with_the_correlations(networks):
     runs = [
         transform_job(
-            replace(each.job, transformation=replace(each.job.transformation, target=control).exchanged()), each
+            replace(
+                each.job, transformation=replace(each.job.transformation, target=control, errors="both").exchanged()
+            ),
+            each,
         )
         for each, control in networks
     ]

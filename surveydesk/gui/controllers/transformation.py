@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from surveydesk.arrays import Ints
 from surveydesk.gui.controllers.transformation_files import TransformationFiles
 from surveydesk.gui.models.known_parameters import KnownSheet
 from surveydesk.gui.models.transformation_lists import ListSheet
@@ -37,6 +38,8 @@ class TransformationController:
         self.session.job_changed.connect(self._show_setup)
         self.state.changed.connect(self._show_outcome)
         bench.window.editors.currentChanged.connect(self._follow_tab)
+        self._describe_job = bench.window.plan.describe
+        bench.window.plan.describe = self._describe
         self._show_setup()
         self._show_outcome()
 
@@ -59,12 +62,14 @@ class TransformationController:
         editor.errors.activated.connect(lambda: self._change("choose the errors", errors=editor.errors.currentData()))
         editor.sigma.activated.connect(lambda: self._change("choose the accuracies", sigma=editor.sigma.currentData()))
         editor.scale.editingFinished.connect(self._enter_scale)
+        editor.network_button.clicked.connect(self.fit_network)
         editor.add_button.clicked.connect(self._add_to_job)
         editor.export_button.clicked.connect(self.files.export_points)
         for side, page in editor.lists.items():
             page.origin.activated.connect(lambda index, side=side: self._choose_origin(side, network=index == 1))
             page.import_button.clicked.connect(lambda checked, side=side: self.files.import_list(side))
             page.paste_button.clicked.connect(lambda checked, side=side: self.files.paste_list(side))
+            page.list_pasted.connect(lambda side=side: self.files.paste_list(side, ask=True))
             page.swap_button.clicked.connect(lambda checked, side=side: self._swap_axes(side))
         known.apply.clicked.connect(self._use_known)
         known.inverse.clicked.connect(lambda on: self._change_known(inverse=on))
@@ -79,6 +84,7 @@ class TransformationController:
         self.editor.tabs.setCurrentWidget(self.editor.lists["source"] if self.setup.empty else self.editor.pairs)
         if not self.setup.empty and not len(self.session.job.observations):
             self.bench.show_tab(self.editor)
+        self._follow_tab()
 
     def _show_setup(self) -> None:
         self.editor.show_setup(self.setup)
@@ -92,6 +98,15 @@ class TransformationController:
     def _follow_tab(self) -> None:
         if self.bench.window.editors.currentWidget() is self.editor:
             self.bench.window.results.setCurrentWidget(self.results)
+
+    def _describe(self, point_id: int | None, observation_ids: Ints) -> str:
+        """On the transformation's plan a point has other coordinates than in the job."""
+        result = self.state.outcome.result
+        if result is None or point_id is None or self.bench.window.editors.currentWidget() is not self.editor:
+            return self._describe_job(point_id, observation_ids)
+        from surveydesk.report.transformation_summary import point_text
+
+        return point_text(result, point_id, self.session.job.settings.units)
 
     # Edits
 
@@ -116,8 +131,9 @@ class TransformationController:
             self.bench.warn("Known scale", str(error))
 
     def _choose_origin(self, side: Side, network: bool) -> None:
+        errors = "carried" if network and side == "source" and self.setup.errors == "target" else self.setup.errors
         if network or self.setup.network == side:
-            self._change(f"choose the {side} points", network=side if network else None)
+            self._change(f"choose the {side} points", network=side if network else None, errors=errors)
         if network:
             self.bench.with_result(lambda adjustment: self.bench.show_tab(self.results))
 

@@ -34,7 +34,11 @@ class TransformationFiles:
         if paths := self._bench.ask_open_paths(title or f"Choose the {side} list", _LISTS, many=False):
             self._bench.run("Reading", lambda progress: InputFile.at(paths[0]), lambda file: self._read(side, file))
 
-    def paste_list(self, side: Side) -> None:
+    def paste_list(self, side: Side, ask: bool = False) -> None:
+        if ask and len(self._session.job.transformation.points(side)):
+            question = f"The clipboard holds a whole list. Replace the {side} list with it?"
+            if self._bench.choose("Paste", question, ["Replace", "Cancel"]) != "Replace":
+                return
         self._read(side, InputFile("Clipboard", QGuiApplication.clipboard().text().encode("utf-8", "replace")))
 
     def _read(self, side: Side, file: InputFile) -> None:

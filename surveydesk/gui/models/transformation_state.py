@@ -90,7 +90,7 @@ def _outcome(job: Job, adjustment: "Adjustment | None", progress: Progress) -> O
     # The engine is loaded here, in the worker, so that the window need not wait for it.
     from surveydesk.drawing.transformation_plan import list_plan, transformation_plan
     from surveydesk.report.transformation_sections import transformation_pages
-    from surveydesk.report.transformation_verdict import transformation_verdict
+    from surveydesk.report.transformation_verdict import most_pressing
     from surveydesk.transform.compute import transform_job
 
     try:
@@ -98,6 +98,5 @@ def _outcome(job: Job, adjustment: "Adjustment | None", progress: Progress) -> O
     except SurveyDeskError as error:
         plan = None if job.transformation.network else list_plan(job.transformation)
         return Outcome(Paragraph(str(error), "bad"), plan=plan)
-    # A named suspect, which comes second, says more than the global test that it spoils.
-    verdict = transformation_verdict(result, units)[len(result.suspects) > 0 and not result.alert]
+    verdict = most_pressing(result, units)
     return Outcome(verdict, result, transformation_plan(result, units), transformation_pages(result, units))

@@ -1,8 +1,11 @@
 """The Transformation tab: the model above, the lists, pairs and known parameters, and the verdict below."""
 
+import re
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -69,6 +72,8 @@ def _fixed_rows(view: SheetView) -> SheetView:
 
 
 class ListPage(QWidget):
+    list_pasted = Signal()
+
     def __init__(self, model: SheetModel, side: Side) -> None:
         super().__init__()
         self.origin = _choice(
@@ -83,10 +88,22 @@ class ListPage(QWidget):
         note.setLayout(column_of(plain_label(text), None, margin=8))
         self._pages.addWidget(self.sheet)
         self._pages.addWidget(note)
-        bar = row_of(self.origin, self.import_button, self.paste_button, self.swap_button, None, margin=3)
-        layout = column_of(bar, self._pages)
+        self.bar = row_of(self.origin, self.import_button, self.paste_button, self.swap_button, None, margin=3)
+        layout = column_of(self.bar, self._pages)
         layout.setSpacing(0)
         self.setLayout(layout)
+        paste = self.sheet.grid.commands["Paste"]
+        paste.triggered.disconnect()
+        paste.triggered.connect(self._paste)
+
+    def _paste(self) -> None:
+        """A header, or separators other than tabs, call for the list reader: it knows the layouts and the units."""
+        first, _, rest = QGuiApplication.clipboard().text().strip().partition("\n")
+        headed = "\t" in first and not any(map(str.isdigit, first))
+        if rest and (headed or ("\t" not in first and len(re.split(r"[,; ]+", first.strip())) > 2)):
+            self.list_pasted.emit()
+        else:
+            self.sheet.grid.paste()
 
     def show_origin(self, network: bool, count: int) -> None:
         _choose(self.origin, "network" if network else "list")
@@ -138,6 +155,9 @@ class TransformationEditor(QWidget):
         self.scale.setMaximumWidth(self.fontMetrics().horizontalAdvance("0.99999999999"))
         self._scale_label = plain_label("Scale", wrap=False)
         self.lists = {side: ListPage(lists[side], side) for side in SIDES}
+        hint = "Adjust the job, and fit it onto the target list with its whole covariance"
+        self.network_button = _button("Fit the network onto control", hint)
+        self.lists["source"].bar.addWidget(self.network_button)
         self.pairs, self.known = _fixed_rows(SheetView(pairs)), KnownPage(known)
         self.tabs = QTabWidget(documentMode=True)
         for page, title in zip(

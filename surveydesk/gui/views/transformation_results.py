@@ -8,7 +8,7 @@ from surveydesk.gui.models.session import Session
 from surveydesk.gui.views.blocks_view import BlocksView
 from surveydesk.gui.views.table_view import TableView
 from surveydesk.gui.views.widgets import WhenVisible, column_of, plain_label, row_of
-from surveydesk.report.document import Block, Paragraph, Table
+from surveydesk.report.document import Block, Facts, Table
 
 
 class TransformationResults(QWidget):
@@ -21,9 +21,13 @@ class TransformationResults(QWidget):
         self.contents, self.blocks, self.table = QListWidget(), BlocksView(session), TableView(session)
         self.contents.setFrameShape(QFrame.Shape.NoFrame)
         self.contents.setFixedWidth(self.fontMetrics().horizontalAdvance("Transformed points") + 30)
-        self._caption, self._stack, tabled = plain_label(faint=True), QStackedWidget(), QWidget()
+        self.facts, self._caption = BlocksView(), plain_label(faint=True)
+        self._stack, written, tabled = QStackedWidget(), QWidget(), QWidget()
+        written.setLayout(beside := row_of())
+        beside.addWidget(self.blocks, 3)
+        beside.addWidget(self.facts, 2)
         tabled.setLayout(column_of(self._caption, self.table))
-        self._stack.addWidget(self.blocks)
+        self._stack.addWidget(written)
         self._stack.addWidget(tabled)
         self.setLayout(row_of(self.contents, self._stack))
         self._refresher = WhenVisible(self, self._refresh)
@@ -46,10 +50,13 @@ class TransformationResults(QWidget):
 
     def _refresh(self) -> None:
         page = self._pages.get(self._wanted) or next(iter(self._pages.values()), ())
-        captions = [block.text for block in page if isinstance(block, Paragraph)]
-        table = page[-1] if len(captions) == len(page) - 1 and isinstance(page[-1], Table) else None
+        table = page[0] if len(page) == 1 and isinstance(page[0], Table) else None
         self._stack.setCurrentIndex(table is not None)
-        self._caption.setText(" ".join(captions))
-        self._caption.setVisible(bool(captions))
+        self._caption.setText(table.caption if table else "")
+        self._caption.setVisible(bool(self._caption.text()))
         self.table.set_table(table)
-        self.blocks.set_blocks(page if table is None else ())
+        # Facts that end a page stand beside it.
+        facts = page[-1:] if page and isinstance(page[-1], Facts) else ()
+        self.blocks.set_blocks(page[: len(page) - len(facts)] if table is None else ())
+        self.facts.set_blocks(facts)
+        self.facts.setVisible(bool(facts))
