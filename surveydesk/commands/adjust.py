@@ -3,7 +3,7 @@
 import argparse
 from dataclasses import replace
 from pathlib import Path
-from typing import get_args
+from typing import Any, get_args
 
 from surveydesk.commands.inputs import add_input_arguments, load_job
 from surveydesk.commands.output import protect_inputs, warn, write_json
@@ -11,15 +11,33 @@ from surveydesk.formats.result_json import adjustment_json
 from surveydesk.methods import adjust
 from surveydesk.progress import quiet
 from surveydesk.qt_check import require_qt
+from surveydesk.survey.job import Job
 from surveydesk.survey.settings import Method
+from surveydesk.survey.traverses import Rule
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_input_arguments(parser)
     parser.add_argument("--method", choices=get_args(Method), help="default: the job's, else rigorous")
+    parser.add_argument(
+        "--rule", choices=get_args(Rule), help="for classical; default: the job's, else compass"
+    )
+    parser.add_argument("--closures", action="store_true", help="also give the closures of traverses and levelling")
     parser.add_argument("--json", metavar="OUT", help="write the results as JSON; - is standard output")
     parser.add_argument("--report", type=Path, metavar="OUT", help="write a report: OUT.pdf or OUT.html")
     parser.add_argument("--archive", type=Path, metavar="OUT.zip", help="write an archive that can be verified")
+
+
+def _closures(job: Job, as_json: bool) -> dict[str, Any]:
+    """Their part of the JSON. As text they are printed at once: they hold even if the adjustment then fails."""
+    from surveydesk.formats.traverse_json import closures_json
+    from surveydesk.report.traverse_verdicts import closures_text
+    from surveydesk.traverse.review import review_of
+
+    if as_json:
+        return {"closures": closures_json(review_of(job))}
+    print(closures_text(review_of(job)), end="\n\n")
+    return {}
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -33,11 +51,14 @@ def run(arguments: argparse.Namespace) -> int:
     job = load_job(arguments)
     if arguments.method:
         job = replace(job, settings=replace(job.settings, method=arguments.method))
+    if arguments.rule:
+        job = replace(job, traverses=replace(job.traverses, rule=arguments.rule))
+    closures = _closures(job, as_json=bool(arguments.json)) if arguments.closures else {}
     result = adjust(job)
     for warning in result.warnings:
         warn(warning)
     if arguments.json:
-        write_json(adjustment_json(result), arguments.json)
+        write_json(adjustment_json(result) | closures, arguments.json)
     else:
         from surveydesk.report.verdict import summary_text
 

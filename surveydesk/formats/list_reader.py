@@ -21,10 +21,17 @@ NO = {"no", "n", "false", "0", "off", "nein", "ne", "falsch"}
 
 class ListReader:
     def __init__(
-        self, listing: Listing, numeric: Sequence[str], built: JobBuilder, options: ReadOptions, progress: Progress
+        self,
+        listing: Listing,
+        numeric: Sequence[str],
+        built: JobBuilder,
+        options: ReadOptions,
+        progress: Progress,
+        fields_checked: bool = False,
     ) -> None:
         """`numeric` names the fields that hold numbers."""
-        require_fields(listing)
+        if not fields_checked:
+            require_fields(listing)
         self.listing, self.built, self.options, self.progress = listing, built, options, progress
         self.name, self.lines = listing.table.name, listing.table.lines
         cells = (cell for field in numeric if field in listing.fields for cell in listing.cells(field))

@@ -8,6 +8,7 @@ from surveydesk.gui.controllers.crashes import CrashController
 from surveydesk.gui.controllers.documents import DocumentController
 from surveydesk.gui.controllers.editors import EditorsController
 from surveydesk.gui.controllers.help import HelpController
+from surveydesk.gui.controllers.exporting import ExportController
 from surveydesk.gui.controllers.importing import ImportController
 from surveydesk.gui.controllers.plan import PlanController
 from surveydesk.gui.controllers.problems import ProblemsController
@@ -17,6 +18,7 @@ from surveydesk.gui.controllers.results import ResultsController
 from surveydesk.gui.controllers.settings import SettingsController
 from surveydesk.gui.controllers.status import StatusController
 from surveydesk.gui.controllers.transformation import TransformationController
+from surveydesk.gui.controllers.traverses import TraverseController
 from surveydesk.gui.controllers.welcome import WelcomeController
 from surveydesk.gui.workbench import Workbench
 
@@ -29,6 +31,8 @@ CONTROLLERS: tuple[Callable[[Workbench], object], ...] = (
     ResultsController,
     ProblemsController,
     ImportController,
+    ExportController,
+    TraverseController,
     TransformationController,
     ReportController,
     SettingsController,

@@ -1,5 +1,8 @@
 """An editor: its grid, a filter and buttons above, and a line below that says what is wrong with a cell."""
 
+from collections.abc import Callable
+from typing import Any
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QToolButton, QWidget
 
@@ -10,12 +13,12 @@ from surveydesk.gui.views.widgets import Notice, WhenVisible, column_of
 
 
 class SheetView(QWidget):
-    def __init__(self, model: SheetModel, filtered: bool = True) -> None:
+    def __init__(self, model: SheetModel, filtered: bool = True, grid: Callable[[Any], SheetGrid] = SheetGrid) -> None:
         """Without `filtered` there is no bar above the grid: its commands remain in its menu."""
         super().__init__()
         self.model = model
         model.refresh()
-        self.grid, self.filter_bar, self.notice = SheetGrid(model), FilterBar(model, model.noun), Notice()
+        self.grid, self.filter_bar, self.notice = grid(model), FilterBar(model, model.noun), Notice()
         for command in ("Insert rows", "Delete rows"):
             button = QToolButton(autoRaise=True)
             button.setDefaultAction(self.grid.commands[command])

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QEvent, QObject, Qt, Slot
 from PySide6.QtGui import QPainter, QPaintEvent, QPalette
-from PySide6.QtWidgets import QBoxLayout, QFrame, QHBoxLayout, QLabel, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QBoxLayout, QFrame, QHBoxLayout, QLabel, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
 from surveydesk.gui.theme import TONE_SIGNS, tone_background
 from surveydesk.report.document import Tone
@@ -21,6 +21,12 @@ def plain_label(text: str = "", wrap: bool = True, bold: bool = False, faint: bo
     if faint:
         label.setForegroundRole(QPalette.ColorRole.PlaceholderText)
     return label
+
+
+def flat_button(text: str) -> QToolButton:
+    button = QToolButton(autoRaise=True)
+    button.setText(text)
+    return button
 
 
 def _filled(layout: QBoxLayout, parts: tuple[QWidget | QBoxLayout | None, ...], margin: int) -> QBoxLayout:
