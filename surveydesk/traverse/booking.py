@@ -11,14 +11,12 @@ from itertools import count, pairwise, product
 
 import numpy as np
 
-from surveydesk.survey.job import END_COLUMNS, Job
+from surveydesk.survey.job import END_COLUMNS, Job, TableName, UnreadCell
 from surveydesk.survey.kinds import Kind
 from surveydesk.survey.observations import HELD_ANGLE_SD, Observations
 from surveydesk.survey.points import AXES, Points, Role
-from surveydesk.survey.traverses import Traverse
-from surveydesk.traverse.field_book import QUANTITIES, Ends, FieldBooks, Quantity, Reading, ends_of
-
-KINDS = {"angle": Kind.ANGLE, "distance": Kind.DISTANCE, "bearing": Kind.AZIMUTH}
+from surveydesk.survey.traverses import Side, Traverse
+from surveydesk.traverse.field_book import KINDS, QUANTITIES, Ends, FieldBooks, Quantity, Reading, ends_of
 
 
 def with_traverse(job: Job, old: Traverse, new: Traverse | None) -> Job:
@@ -29,31 +27,90 @@ def with_traverse(job: Job, old: Traverse, new: Traverse | None) -> Job:
     return replace(job, traverses=replace(job.traverses, routes=tuple(routes)))
 
 
+def current(job: Job, traverse: Traverse) -> Traverse:
+    """The traverse as an edit has left it."""
+    return next((route for route in job.traverses.routes if route.name == traverse.name), traverse)
+
+
 def with_value(job: Job, traverse: Traverse, line: int, quantity: Quantity, value: float) -> Job:
     """NaN deletes what the cell shows."""
-    if quantity == "bearing" and math.isfinite(value) and traverse.stations and not traverse.points[line]:
-        mark = _unused_point(job, f"{traverse.stations[0 if line == 0 else -1]} mark")
-        job = with_point(job, traverse, line, mark)
-        traverse = traverse.through([mark if place == line else name for place, name in enumerate(traverse.points)])
-    ends, entry = ends_of(traverse, line, quantity), FieldBooks(job, [traverse]).entry(traverse, line, quantity)
     if math.isnan(value):
-        rows = _not_to_sights(job, traverse, entry.rows)
+        rows = _not_to_sights(job, traverse, FieldBooks(job, [traverse]).entry(traverse, line, quantity).rows)
         return with_traverse(job.without_rows("observations", rows), traverse, traverse) if rows else job
-    if ends is None:
-        raise ValueError("Type the name of the station first.")
     if quantity == "distance" and value <= 0:
         raise ValueError("A distance must be greater than zero.")
+    job, ends, reading = _with_reading(job, traverse, line, quantity)
+    table, row = job.observations, reading.rows[0]
+    job = job.with_table(table.edited([row], value=_retyped(table, reading, ends.station, value)))
+    return _with_unread(job, "observations", row, "value", None)
+
+
+def with_unread_value(job: Job, traverse: Traverse, line: int, quantity: Quantity, text: str, reason: str) -> Job:
+    """Keep text that cannot be read. It stops the adjustment until it is mended."""
+    job, _, reading = _with_reading(job, traverse, line, quantity)
+    return _with_unread(job, "observations", reading.rows[0], "value", (text, reason))
+
+
+def _with_unread(job: Job, name: TableName, row: int, column: str, unread: tuple[str, str] | None) -> Job:
+    place = (name, int(job.table(name).id[row]), column)
+    others = [cell for cell in job.unread if (cell.table, cell.row_id, cell.column) != place]
+    return replace(job, unread=(*others, *([UnreadCell(*place, *unread)] if unread else [])))
+
+
+def _with_reading(job: Job, traverse: Traverse, line: int, quantity: Quantity) -> tuple[Job, Ends, Reading]:
+    """The one reading of a cell. If there is none, an observation without a value is made."""
+    job, traverse = _with_line_for(job, traverse, line, quantity)
+    ends, entry = ends_of(traverse, line, quantity), FieldBooks(job, [traverse]).entry(traverse, line, quantity)
+    if ends is None:
+        on_backsight = f"A backsight has no {quantity}. The first station goes on the line below it."
+        raise ValueError("Type the name of the station first." if line else on_backsight)
     if not entry.editable:
         raise ValueError("This value is computed from several readings. Change those in the Observations tab.")
-    table = job.observations
+    job = with_traverse(job, traverse, traverse)
     if entry.readings:
-        table = table.edited(entry.rows[:1], value=_retyped(table, entry.readings[0], ends.station, value))
-    else:
-        sd = HELD_ANGLE_SD if quantity == "bearing" else math.nan
-        table = table.joined(Observations.of(1, kind=KINDS[quantity], value=value, sd=sd, **ends._asdict()))
-    mended = {table.id[row] for row in entry.rows[:1]}
-    unread = tuple(c for c in job.unread if (c.table, c.column) != ("observations", "value") or c.row_id not in mended)
-    return with_traverse(replace(job, observations=table, unread=unread), traverse, traverse)
+        return job, ends, entry.readings[0]
+    sd = HELD_ANGLE_SD if quantity == "bearing" else math.nan
+    table = job.observations.joined(Observations.of(1, kind=KINDS[quantity], sd=sd, **ends._asdict()))
+    return job.with_table(table), ends, Reading(math.nan, sd, (len(table) - 1,))
+
+
+def _with_line_for(job: Job, traverse: Traverse, line: int, quantity: Quantity) -> tuple[Job, Traverse]:
+    """A closing sight that is measured to or from becomes a station. A known bearing gets a mark to point at."""
+    count = len(traverse.stations)
+    if traverse.closing_sight and (line > count or (line == count and quantity == "distance")):
+        return job, leading_on(traverse)
+    if quantity == "bearing" and line == 0 and not traverse.backsight:
+        job = with_point(job, traverse, 0, _unused_point(job, "start mark"))
+    elif quantity == "bearing" and line == count > 1 and not traverse.closing_sight:
+        books = FieldBooks(job, [traverse])
+        if books.entry(traverse, line, "angle").readings and not books.entry(traverse, line, "distance").readings:
+            job = with_point(job, traverse, line + 1, _unused_point(job, "closing mark"))
+    return job, current(job, traverse)
+
+
+def leading_on(traverse: Traverse) -> Traverse:
+    """With its closing sight as one more station."""
+    return traverse.through([*traverse.points, ""])
+
+
+def with_next_point(job: Job, traverse: Traverse, name: str) -> Job:
+    """Add a line. It is a station if a distance leads to it, and else the closing sight."""
+    if traverse.closing_sight:
+        traverse = leading_on(traverse)
+    last = len(traverse.stations)
+    if last and not FieldBooks(job, [traverse]).entry(traverse, last, "distance").readings:
+        return with_point(job, traverse, last + 1, name)
+    return with_station(job, traverse, last + 1, name)
+
+
+def with_side(job: Job, traverse: Traverse, side: Side, keep_numbers: bool) -> Job:
+    """With `keep_numbers` the angles were booked on the wrong side. Without, they are only shown from the other."""
+    books, turned = FieldBooks(job, [traverse]), replace(traverse, side=side)
+    job = with_traverse(job, traverse, turned)
+    for line in range(len(traverse.points)) if keep_numbers else ():
+        if math.isfinite(value := books.entry(traverse, line, "angle").value):
+            job = with_value(job, turned, line, "angle", value)
+    return job
 
 
 def _retyped(table: Observations, reading: Reading, station: str, value: float) -> float:
@@ -74,7 +131,8 @@ def with_point(job: Job, traverse: Traverse, line: int, name: str) -> Job:
     if not name and 0 < line < last:
         return without_station(job, traverse, line)
     if not name:
-        job = _without_cells(job, traverse, [(line, "bearing"), (1 if line == 0 else last - 1, "angle")])
+        cells: list[tuple[int, Quantity]] = [(min(line, last - 1), "bearing"), (1 if line == 0 else last - 1, "angle")]
+        job = _without_cells(job, traverse, cells)
     points[line] = name
     return _rerouted(job, traverse, points, {each: each for each in range(last + 1)})
 
@@ -105,14 +163,15 @@ def without_traverse(job: Job, traverse: Traverse) -> Job:
     return _without_orphans(with_traverse(job, traverse, None), set(traverse.points))
 
 
-def with_known(job: Job, name: str, axis: int, value: float) -> Job:
-    """Hold one coordinate of a point at a value. NaN makes it unknown again."""
+def with_known(job: Job, name: str, axis: int, value: float, unread: tuple[str, str] | None = None) -> Job:
+    """Hold one coordinate of a point at a value. NaN makes it unknown again. `unread` is a text and its fault."""
     if not name:
         raise ValueError("Type the name of the point first.")
     points = job.points if name in job.points.row_by_name else job.points.joined(Points.of(name=[name]))
     row, field = points.row_by_name[name], f"role_{AXES[axis]}"
     held = Role.WEIGHTED if getattr(points, field)[row] == Role.WEIGHTED else Role.FIXED
-    return job.with_table(points.edited([row], **{AXES[axis]: value, field: Role.NEW if math.isnan(value) else held}))
+    points = points.edited([row], **{AXES[axis]: value, field: Role.NEW if math.isnan(value) else held})
+    return _with_unread(job.with_table(points), "points", row, AXES[axis], unread)
 
 
 def _rerouted(job: Job, old: Traverse, points: list[str], moves: Mapping[int, int]) -> Job:
@@ -131,6 +190,8 @@ def _rerouted(job: Job, old: Traverse, points: list[str], moves: Mapping[int, in
         for row in _not_to_sights(job, old, books.entry(old, line, quantity).rows):
             if row not in shared:
                 table = table.edited([row], **_moved(job.observations, row, before, after))
+    if unlisted := [name for name in dict.fromkeys(points) if name and name not in job.points.row_by_name]:
+        job = job.with_table(job.points.joined(Points.of(name=unlisted)))
     return _without_orphans(with_traverse(job.with_table(table), old, new), set(old.points) - set(points))
 
 

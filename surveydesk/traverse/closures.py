@@ -61,7 +61,7 @@ class Closures:
         reach = paths.before(self.courses.steps)
         farthest = reach[best_of(paths.path, np.abs(reach), len(paths))]
         line = np.where(self._swings_freely, reach[paths.last], np.where(paths.closed, farthest, self._join))
-        return np.exp(1j * np.angle(np.nan_to_num(line)))
+        return np.asarray(np.exp(1j * np.angle(np.nan_to_num(line))))
 
     @cached_property
     def raw(self) -> Array:
@@ -79,7 +79,7 @@ class Closures:
         """After equal angle corrections: along + i·across."""
         paths, steps = self.courses.paths, self.courses.steps
         swing = np.nan_to_num(self.angular)[paths.path] * (paths.before(self._shares) + self._shares)
-        return (self.raw + paths.total(steps * (np.exp(-1j * swing) - 1))) / self._axis
+        return np.asarray((self.raw + paths.total(steps * (np.exp(-1j * swing) - 1))) / self._axis)
 
     @cached_property
     def misclosure(self) -> Floats:
@@ -111,7 +111,7 @@ class Closures:
 
     @cached_property
     def dof(self) -> Ints:
-        return self._present.sum(axis=1, dtype=np.int64)
+        return np.asarray(self._present.sum(axis=1))
 
     @cached_property
     def _to_track(self) -> Floats:

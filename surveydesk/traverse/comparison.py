@@ -41,7 +41,8 @@ class Comparison:
         """The classical shift over the radius of the point's standard ellipse in that direction."""
         covariance = self.rigorous.covariances[self.points, :2, :2] + _NEGLIGIBLE**2 * np.eye(2)
         shifts = self.shifts(self.classical)
-        return np.sqrt(np.einsum("pi,pij,pj->p", shifts, np.linalg.inv(covariance), shifts))
+        squares: Floats = np.einsum("pi,pij,pj->p", shifts, np.linalg.inv(covariance), shifts)
+        return np.sqrt(squares)
 
     @cached_property
     def matters(self) -> Bools:

@@ -50,6 +50,8 @@ class Courses:
     """Of each path: the known positions of its first and last station, or NaN."""
     on_nodes: Bools
     """Of each path: whether it starts or closes on the provisional values of a node, and so is no check of its own."""
+    gaps: Bools
+    """The slot lacks its angle or its leg."""
     leg: Ints
     length: Floats
     length_variance: Floats
@@ -65,7 +67,7 @@ class Courses:
 
     @property
     def steps(self) -> Array:
-        return self.length * np.exp(1j * self.bearing)
+        return np.asarray(self.length * np.exp(1j * self.bearing))
 
     @property
     def counted(self) -> Bools:
@@ -140,7 +142,8 @@ def courses_of(provisional: Provisional, paths: Paths, rings: Bools, at_node: Bo
         oriented | backward,
         angular,
         np.where(at_node, provisional.position[ends], framework.known[ends]),
-        at_node.any(axis=1),
+        at_node[:, 0] | at_node[:, 1],
+        missing,
         leg,
         length,
         at(framework.legs.variance, leg, 0),

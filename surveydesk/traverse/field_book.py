@@ -1,6 +1,7 @@
 """The field book of a traverse: a view of the job's observations, line by line.
 
-Line 0 is the backsight, then come the stations, and the last line is the closing sight.
+Line 0 is the backsight, then come the stations, and the last line is the closing sight. A distance or a bearing
+leads from its line to the next.
 """
 
 import math
@@ -14,10 +15,12 @@ import numpy as np
 from surveydesk.survey.angles import wrap
 from surveydesk.survey.job import Job
 from surveydesk.survey.kinds import Kind
+from surveydesk.survey.points import AXES, Role
 from surveydesk.survey.traverses import Traverse
 
 Quantity = Literal["angle", "distance", "bearing"]
 QUANTITIES: tuple[Quantity, ...] = ("angle", "distance", "bearing")
+KINDS = {"angle": Kind.ANGLE, "distance": Kind.DISTANCE, "bearing": Kind.AZIMUTH}
 
 
 class Ends(NamedTuple):
@@ -78,15 +81,21 @@ def ends_of(traverse: Traverse, line: int, quantity: Quantity) -> Ends | None:
     """The points that a cell lies between; None where the line has no such cell."""
     stations, count = traverse.stations, len(traverse.stations)
     if not 1 <= line <= count:
-        if quantity != "bearing" or not count:
-            return None
-        ends = Ends(stations[0], traverse.backsight) if line == 0 else Ends(stations[-1], traverse.closing_sight)
-        return ends if ends.target else None
-    if quantity != "angle":
-        return Ends(stations[line - 1], stations[line] if line < count else "")
+        has_bearing = line == 0 and quantity == "bearing" and traverse.backsight
+        return Ends(traverse.backsight, stations[0] if count else "") if has_bearing else None
     back = stations[line - 2] if line > 1 else traverse.backsight
     fore = stations[line] if line < count else traverse.closing_sight
+    if quantity != "angle":
+        return Ends(stations[line - 1], fore if line < count or quantity == "bearing" else "")
     return Ends(stations[line - 1], fore, back) if traverse.side == "left" else Ends(stations[line - 1], back, fore)
+
+
+def known_coordinate(job: Job, name: str, axis: int) -> float:
+    """Its value if it is fixed or weighted; else NaN."""
+    row = job.points.row_by_name.get(name)
+    if row is None or getattr(job.points, f"role_{AXES[axis]}")[row] not in (Role.FIXED, Role.WEIGHTED):
+        return math.nan
+    return float(getattr(job.points, AXES[axis])[row])
 
 
 class FieldBooks:

@@ -84,15 +84,19 @@ class NodalNetwork:
         self.offset = at(turns.value, self.own_turn, 0) * np.where(self.stem > np.arange(turns.count), -1, 1)
         """From its stem to each direction, as measured."""
 
+    @property
+    def _end_sights(self) -> Ints:
+        return np.column_stack([self.fore[self.paths.first], self.back[self.paths.last]])
+
     @cached_property
     def end_stems(self) -> Ints:
         """The nodal directions at the start and the end of each traverse."""
-        return self.stem[np.column_stack([self.fore[self.paths.first], self.back[self.paths.last]])]
+        return self.stem[self._end_sights]
 
     @cached_property
     def end_turns(self) -> Ints:
         """The turns that are the first and the last angle of each traverse; -1 where its leg is the nodal line."""
-        return self.own_turn[np.column_stack([self.fore[self.paths.first], self.back[self.paths.last]])]
+        return self.own_turn[self._end_sights]
 
     @cached_property
     def angles(self) -> tuple[Floats, Floats]:

@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from surveydesk.arrays import Bools, Floats
+from surveydesk.arrays import Bools, Floats, Ints
+from surveydesk.network.weights import standard_deviations
 from surveydesk.survey.job import STATION, TARGET, Job
 from surveydesk.survey.kinds import Kind
 from surveydesk.survey.points import HEIGHT
@@ -32,6 +33,14 @@ class LevelClosures:
     """Computed minus known; for a repeated section, its highest run minus its lowest."""
     sd: Floats
     loops_omitted: bool
+
+    def observation_ids(self, row: int) -> Ints:
+        """The height differences along one closure."""
+        table, ends, slots = self.job.observations, self.job.ends, self.paths.slots(row)
+        count, stations = len(self.job.points), self.paths.station[slots]
+        sections = np.concatenate([stations[:-1] * count + stations[1:], stations[1:] * count + stations[:-1]])
+        along: Bools = np.isin(ends[:, STATION] * count + ends[:, TARGET], sections)
+        return table.id[np.flatnonzero(along & (table.kind == Kind.HEIGHT_DIFFERENCE))]
 
     @cached_property
     def limit(self) -> Floats:
@@ -71,23 +80,26 @@ def level_closures(measurements: Measurements) -> LevelClosures:
     paths = Paths.of(lines + loops)
     section, start, end = legs_along(sections, paths), paths.station[paths.first], paths.station[paths.last]
     total = paths.total(at(sections.value, section, 0) * np.where(paths.station > paths.ahead, -1, 1))
+    known_rise = np.where(paths.closed, 0, known[end] - known[start])
     ends_variance = np.where(paths.closed, 0, known_variance[start] + known_variance[end])
 
     again = np.flatnonzero(repeats > 1)
     highest, lowest = best_of(sections.edge_of, rise, count)[again], best_of(sections.edge_of, -rise, count)[again]
-    everything = lines + loops + np.column_stack([sections.first[again], sections.second[again]]).tolist()
+    # A loop that is booked as one value, from A to A, cannot be adjusted. But that value is its misclosure.
+    table, ends = job.observations, job.ends[:, :2]
+    whole = np.flatnonzero((table.kind == Kind.HEIGHT_DIFFERENCE) & (ends[:, STATION] == ends[:, TARGET]))
+    whole = whole[np.isfinite(table.value[whole]) & (ends[whole, STATION] >= 0) & ~(table.sd[whole] <= 0)]
+    repeated = np.column_stack([sections.first[again], sections.second[again]])
+    everything = lines + loops + repeated.tolist() + ends[whole].tolist()
+    variances = [paths.total(at(sections.variance, section, 0)) + ends_variance, variance[highest] + variance[lowest]]
     names, is_junction = job.points.name.tolist(), (control | (main.degrees() > 2)).tolist()
     return LevelClosures(
         job,
         Paths.of(everything),
         [route_name(path, names, is_junction) for path in everything],
-        ["line"] * len(lines) + ["loop"] * len(loops) + ["repeated section"] * len(again),
-        np.append(paths.total(at(lengths, section, 0)), lengths[again]),
-        np.append(total - np.where(paths.closed, 0, known[end] - known[start]), rise[highest] - rise[lowest]),
-        np.sqrt(
-            np.append(
-                paths.total(at(sections.variance, section, 0)) + ends_variance, variance[highest] + variance[lowest]
-            )
-        ),
+        ["line"] * len(lines) + ["loop"] * len(loops) + ["repeated section"] * len(again) + ["loop"] * len(whole),
+        np.concatenate([paths.total(at(lengths, section, 0)), lengths[again], table.length[whole]]),
+        np.concatenate([total - known_rise, rise[highest] - rise[lowest], table.value[whole]]),
+        np.append(np.sqrt(np.concatenate(variances)), standard_deviations(job, whole, job.points.coordinates)),
         too_many,
     )

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from surveydesk.arrays import Array, Floats
-from surveydesk.errors import count_of
 from surveydesk.network.problem import Problem, closing_warnings
 from surveydesk.network.result import Fit
 from surveydesk.survey.angles import wrap
@@ -47,8 +46,8 @@ def _in_plan(framework: Framework) -> Problem:
     problem = framework.measurements.problem
     if len(rows := problem.rows_of(*_OF_HEIGHTS)):
         problem = problem.without_observations(rows, ["This method works in plan only."] * len(rows)).with_warning(
-            f"This method works in plan only: it adjusts no heights, and leaves out {count_of(len(rows), 'observation')} "
-            "of height, except to make slope distances horizontal. For heights use the general method (rigorous)."
+            "This method works in plan only, so no height is adjusted. Zenith angles and height differences "
+            f"({len(rows):,} in all) only make the slope distances horizontal. For heights use the general method."
         )
     points = problem.job.points
     to_find = points.enabled & (points.name != "") & ~(problem.fixed | (points.roles == Role.UNUSED)).any(axis=1)

@@ -58,7 +58,7 @@ class Paths:
 
     @cached_property
     def is_first(self) -> Bools:
-        return np.arange(len(self.station)) == self.first[self.path]
+        return np.equal(np.arange(len(self.station)), self.first[self.path])
 
     @cached_property
     def is_last(self) -> Bools:

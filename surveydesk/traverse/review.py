@@ -1,5 +1,6 @@
 """Every closure of a job: of its traverses, the routes between its control points, its loops and its levelling."""
 
+from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import takewhile
@@ -40,8 +41,7 @@ class Review:
 
     @cached_property
     def row_by_name(self) -> dict[str, int]:
-        """Of the traverses."""
-        return {traverse.name: row for row, traverse in enumerate(self.traverses)}
+        return {name: row for row, name in enumerate(self.names)}
 
     @cached_property
     def _name_by_leg(self) -> dict[frozenset[int], str]:
@@ -65,7 +65,7 @@ class Review:
         """Above 1 where a closure fails."""
         closures = self.closures
         shares = [np.abs(closures.angular) / closures.angular_limit, closures.linear / closures.linear_limit]
-        return np.nan_to_num([*shares, np.sqrt(closures.test_value / closures.critical)]).max(axis=0)
+        return np.asarray(np.nan_to_num([*shares, np.sqrt(closures.test_value / closures.critical)]).max(axis=0))
 
     @cached_property
     def checks(self) -> Bools:
@@ -76,9 +76,9 @@ class Review:
         """The routes and loops that share a leg with a traverse, the worst first."""
         courses = self.closures.courses
         own = courses.leg[courses.paths.slots(row)]
-        sharing = np.unique(courses.paths.path[np.isin(courses.leg, own[own >= 0])])
+        sharing: Ints = np.unique(courses.paths.path[np.isin(courses.leg, own[own >= 0])])
         sharing = sharing[self.checks[sharing] & (sharing != row)]
-        return sharing[np.argsort(-self.severity[sharing], kind="stable")]
+        return sharing.take(np.argsort(-self.severity[sharing], kind="stable"))
 
     @cached_property
     def culprits(self) -> dict[int, Diagnosis]:
@@ -125,11 +125,22 @@ def review_of(job: Job, progress: Progress = quiet) -> Review:
         provisional,
         layout,
         traverses,
-        [each.name for each in traverses] + [route_name(path, names, junction_list) for path in routes + loops],
+        _distinct(
+            [each.name for each in traverses] + [route_name(path, names, junction_list) for path in routes + loops]
+        ),
         kinds,
         _closures(provisional, layout, Paths.of(own + routes + loops), traverses),
         level_closures(framework.measurements),
     )
+
+
+def _distinct(names: list[str]) -> list[str]:
+    """A name that comes again is numbered."""
+    counts, distinct = Counter[str](), []
+    for name in names:
+        counts[name] += 1
+        distinct.append(name if counts[name] == 1 else f"{name} ({counts[name]})")
+    return distinct
 
 
 def _computable(provisional: Provisional, paths: list[Path]) -> list[Path]:

@@ -72,7 +72,7 @@ class Junctions:
         """Loops and routes pass the `avoided` vertices only where they must."""
         ends = np.array([(chain[0], chain[-1]) for chain in chains], np.int64).reshape(-1, 2)
         detours = (avoided & ~control)[ends].any(axis=1)
-        self.chains, self.control, self._late = chains, control, avoided[ends].any(axis=1).tolist()
+        self.chains, self.control, self._late = chains, control, (avoided[ends[:, 0]] | avoided[ends[:, 1]]).tolist()
         self.lengths = (lengths + detours * lengths.sum()).tolist()
         self.graph = Graph(len(control), ends[:, 0], ends[:, 1])
         self.links = _links(self.graph)

@@ -47,8 +47,8 @@ def test_reproduces_the_published_link_traverse(shared):
     job = booked(
         case["stations"],
         case["fixed_points"],
-        bearing={0: 0, 6: 0},
         angle=angles,
+        bearing={0: math.pi, 5: 0},
         distance=dict(enumerate(case["distances"], 1)),
     )
     published, closures, result = case["published"], review_of(job).closures, adjust_classical(job)
