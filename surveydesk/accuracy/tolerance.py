@@ -13,7 +13,6 @@ from surveydesk.network.ellipses import Ellipses, ellipses_of
 from surveydesk.network.statistics import region_factor
 from surveydesk.progress import Progress, quiet
 from surveydesk.survey.checks import AccuracyChecks, Tolerance
-from surveydesk.survey.kinds import USES_AXIS
 
 
 class Outcome(IntEnum):

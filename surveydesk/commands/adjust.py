@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
 
+from surveydesk.commands.checking import Checks, add_checking_arguments
 from surveydesk.commands.inputs import add_input_arguments, load_job
 from surveydesk.commands.output import protect_inputs, warn, write_json
 from surveydesk.formats.result_json import adjustment_json
@@ -26,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", metavar="OUT", help="write the results as JSON; - is standard output")
     parser.add_argument("--report", type=Path, metavar="OUT", help="write a report: OUT.pdf or OUT.html")
     parser.add_argument("--archive", type=Path, metavar="OUT.zip", help="write an archive that can be verified")
+    add_checking_arguments(parser)
 
 
 def _closures(job: Job, as_json: bool) -> dict[str, Any]:
@@ -41,7 +43,7 @@ def _closures(job: Job, as_json: bool) -> dict[str, Any]:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    protect_inputs(arguments.files, arguments.json, arguments.report, arguments.archive)
+    protect_inputs(arguments.files + arguments.control_from, arguments.json, arguments.report, arguments.archive)
     if arguments.report:
         from surveydesk.report.writing import check_report_path
 
@@ -53,16 +55,20 @@ def run(arguments: argparse.Namespace) -> int:
         job = replace(job, settings=replace(job.settings, method=arguments.method))
     if arguments.rule:
         job = replace(job, traverses=replace(job.traverses, rule=arguments.rule))
+    checks = Checks(arguments)
+    job = checks.before(job)
     closures = _closures(job, as_json=bool(arguments.json)) if arguments.closures else {}
     result = adjust(job)
     for warning in result.warnings:
         warn(warning)
     if arguments.json:
-        write_json(adjustment_json(result) | closures, arguments.json)
+        checks.after(result)
+        write_json(adjustment_json(result) | closures | checks.json, arguments.json)
     else:
         from surveydesk.report.verdict import summary_text
 
         print(summary_text(result))
+        checks.after(result)
     if arguments.report:
         from surveydesk.report.compose import compose_report
         from surveydesk.report.writing import write_report

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from surveydesk.formats.result_lists import alerts
 from surveydesk.network.result import Adjustment
 from surveydesk.progress import Progress, part, quiet
+from surveydesk.report.accuracy_sections import accuracy_sections
 from surveydesk.report.adjustment_sections import observation_sections, point_sections, summary_section
 from surveydesk.report.document import Document, Section
 from surveydesk.report.field_sections import field_sections
@@ -26,6 +27,7 @@ def compose_report(job: Job, result: Adjustment | None, progress: Progress = qui
         result = result.presented_as(job)
         sections += [summary_section(result), *plan_sections(result, part(progress, 0, 0.2)), *point_sections(result)]
         sections += traverse_sections(job, result, part(progress, 0.2, 0.5))
+        sections += accuracy_sections(result, part(progress, 0.5, 0.8))
     sections += transformation_sections(job, result, part(progress, 0.8, 1))
     if result:
         sections += [*observation_sections(result), *field_sections(job), unused_section(result)]

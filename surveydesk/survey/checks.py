@@ -1,11 +1,18 @@
 """What a job keeps about the accuracy checks that its user asked for."""
 
+import re
 from dataclasses import dataclass, replace
 from typing import Literal, Self
 
 from surveydesk.survey.units import Units
 
 Scope = Literal["connected", "pairs", "chain"]
+
+
+def parse_corners(text: str) -> tuple[str, ...]:
+    """Names between commas or semicolons; if there are none, between spaces."""
+    names = re.split(r"[,;\n\t]" if re.search(r"[,;]", text) else r"\s", text)
+    return tuple(filter(None, map(str.strip, names)))
 
 
 @dataclass(frozen=True)

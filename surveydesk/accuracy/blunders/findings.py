@@ -11,6 +11,9 @@ from surveydesk.survey.job import Job
 from surveydesk.survey.kinds import IS_ANGULAR, Kind
 from surveydesk.survey.points import AXES, HEIGHT, Role
 
+RELEASED = "Released as control."
+"""How the note of a control point begins that was made new."""
+
 
 @dataclass(frozen=True)
 class Suspect:
@@ -98,7 +101,7 @@ class BlunderSearch:
             reason = self._reason(suspect, rivals[suspect])
             if suspect.axes:
                 roles = {f"role_{AXES[axis]}": Role.NEW for axis in suspect.axes}
-                note = _joined(points.note[suspect.row], f"Released as control. {reason}")
+                note = _joined(points.note[suspect.row], f"{RELEASED} {reason}")
                 points = points.edited([suspect.row], note=note, **roles)
             else:
                 rows.append(suspect.row)
