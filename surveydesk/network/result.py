@@ -186,7 +186,7 @@ class Adjustment:
 
     @cached_property
     def global_test(self) -> GlobalTest | None:
-        if math.isnan(self.sigma0):
+        if math.isnan(self.sigma0) or self.method == "classical":
             return None
         return GlobalTest(self.sigma0, *sigma0_limits(self.job.settings.confidence, self.dof))
 

@@ -65,6 +65,7 @@ def key_figures(result: Adjustment) -> list[tuple[str, str]]:
     units, used = result.job.settings.units, int(result.fit.used.sum())
     unused = len(result.fit.used) - used
     datum = f"free, minimum norm (defect {result.defect})" if result.defect else "given by the control"
+    scaling = "scaled by σ₀ (a posteriori)" if result.aposteriori else "a priori"
     figures = [
         ("Method", result.method),
         ("Points adjusted", f"{int(result.adjusted.any(axis=1).sum()):,}"),
@@ -72,7 +73,7 @@ def key_figures(result: Adjustment) -> list[tuple[str, str]]:
         ("Redundancy", f"{result.dof:,}"),
         ("Datum", datum),
         ("σ₀", fixed(result.sigma0, 3) or "none"),
-        ("Accuracies", "scaled by σ₀ (a posteriori)" if result.aposteriori else "a priori"),
+        ("Accuracies", "none by this method" if result.method == "classical" else scaling),
     ]
     for label, sizes in (("Largest ellipse", result.ellipses.a), ("Largest σ height", result.sds[:, 2])):
         if len(rows := (sizes >= 0).nonzero()[0]):
