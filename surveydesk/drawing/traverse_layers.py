@@ -40,7 +40,7 @@ def course_layer(review: Review, row: int) -> Layer:
 def misclosure_layer(review: Review, chosen: int | None = None) -> Layer:
     """Magnified arrows from the known end to the computed one, and a mark on each most likely error."""
     closures, paths, position = review.closures, review.closures.courses.paths, review.provisional.position
-    ends, shown = east_north(position[paths.station[paths.last]]), review.checks.copy()
+    ends, shown = east_north(position[paths.station[paths.last]]), closures.independent.copy()
     shown[[] if chosen is None else chosen] = True
 
     def arrows(rows: Bools, ink: Ink, legend: str) -> Vectors:

@@ -30,7 +30,7 @@ def closures_json(review: Review) -> dict[str, Any]:
         across=closures.across,
         ratio=closures.ratio,
         dof=closures.dof,
-        chi_square=np.where(closures.dof > 0, closures.test_value, np.nan),
+        chi_square=closures.test_value,
         chi_square_limit=closures.critical,
         passed=np.where(closures.dof > 0, ~closures.failed, np.array(None)),
         suspect=[_suspect(review.diagnoses.get(row), names) for row in range(len(review.names))],

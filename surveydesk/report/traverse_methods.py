@@ -17,6 +17,7 @@ from surveydesk.report.document import (
     text_column,
 )
 from surveydesk.report.traverse_tables import plan_columns
+from surveydesk.survey.points import HEIGHT
 from surveydesk.survey.units import Units
 from surveydesk.traverse.comparison import Comparison
 from surveydesk.traverse.framework import east_north
@@ -24,6 +25,9 @@ from surveydesk.traverse.nodal import NodalAdjustment
 from surveydesk.traverse.obstacles import NotTraverseNetwork
 from surveydesk.traverse.review import Review
 from surveydesk.traverse.vector_mean import VectorMean
+
+_SAME = 5e-5
+"""Metres: less than the coordinates show."""
 
 
 def _ellipse_columns(covariances: Floats, units: Units) -> list[Column]:
@@ -121,7 +125,10 @@ def comparison_verdict(comparison: Comparison) -> Paragraph:
     text = (
         f"The classical coordinates lie up to {units.small_with_unit(shifts.max())} from the rigorous ones, at {name}."
     )
-    nodal = f" The nodal ones lie within {units.small_with_unit(comparison.distances(comparison.nodal).max())}."
+    apart = comparison.distances(comparison.nodal).max()
+    nodal = f" The nodal ones {'are the same' if apart < _SAME else f'lie within {units.small_with_unit(apart)}'}."
+    if rigorous.adjusted[:, HEIGHT].any():
+        nodal += " Only the rigorous method takes the heights into account."
     level = f"{rigorous.job.settings.confidence * 100:g} %"
     if count := int(comparison.matters.sum()):
         outside = count_of(count, "point lies outside its", "points lie outside their")

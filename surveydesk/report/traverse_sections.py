@@ -67,13 +67,17 @@ def _closure_section(review: Review, plane: bool) -> Section:
     job, closures = review.job, review.closures
     limits = limit_facts(job.traverses.limits, job.settings.units, plane, bool(review.levels.names))
     blocks: list[Block] = [overall_verdict(review, plane), limits]
+    blocks += [Paragraph(warning, "warning") for warning in closures.framework.measurements.warnings]
     if plane:
+        tested = np.flatnonzero(closures.independent)
         table, worst = closure_table(review), np.argsort(-review.severity, kind="stable")
         blocks.append(
             _chosen(table, _AGAINST_LIMITS, "Misclosures before adjustment, computed minus known, and limits.")
         )
-        blocks.append(_chosen(table, _AGAINST_COVARIANCE, "The same misclosures, tested against their own covariance."))
-        for row in worst[(closures.failed & review.checks)[worst]][:_MOST_REMARKS].tolist():
+        blocks.append(
+            _chosen(closure_table(review, tested), _AGAINST_COVARIANCE, "The test against their own covariance.")
+        )
+        for row in worst[(closures.failed & closures.independent)[worst]][:_MOST_REMARKS].tolist():
             blocks.append(Paragraph(f"{review.names[row]}: {remark_on(review, row)}"))
     blocks.append(replace(level_table(review), caption="Levelling misclosures before adjustment."))
     return Section("closures", "Closures", blocks)

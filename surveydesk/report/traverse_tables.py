@@ -1,11 +1,12 @@
 """The tables of closures, and the traverse computation sheet, for the window and the reports alike."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from surveydesk.arrays import Array, Floats
+from surveydesk.arrays import Array, Floats, Ints
 from surveydesk.report.document import (
     Column,
     Facts,
@@ -16,7 +17,7 @@ from surveydesk.report.document import (
     small_column,
     text_column,
 )
-from surveydesk.report.traverse_verdicts import judgement, ratio_text, remark_on, status_of
+from surveydesk.report.traverse_verdicts import judgement, ratio_text, remark_on, routes_text, status_of
 from surveydesk.survey.traverses import ClosureLimits
 from surveydesk.survey.units import Units, fixed
 from surveydesk.traverse.framework import east_north
@@ -39,10 +40,11 @@ def _route_length(metres: Floats, units: Units) -> Column:
     return number_column("Length", metres / units.metres, 1, units.length_symbol)
 
 
-def closure_table(review: Review) -> Table:
+def closure_table(review: Review, rows: Ints | None = None) -> Table:
+    """Every closure, or the given ones."""
     closures, units, count = review.closures, review.job.settings.units, len(review.names)
-    kinds = np.where(closures.courses.on_nodes, "to node", np.array(review.kinds, object))
-    kind_hint = "A traverse “to node” closes on the classical values of its nodal points. Routes and loops need none."
+    kinds = np.where(closures.courses.on_nodes & (closures.dof > 0), "to node", np.array(review.kinds, object))
+    kind_hint = "A traverse “to node” closes on classical nodal values. Its routes and loops give its χ² test."
     test_hint = "The misclosures weighed by their own propagated covariance"
     columns = [
         text_column("Closure", review.names),
@@ -63,11 +65,17 @@ def closure_table(review: Review) -> Table:
         small_column("σ angular", closures.sds[:, 0], units, True),
         small_column("σ along", closures.sds[:, 1], units),
         small_column("σ across", closures.sds[:, 2], units),
-        number_column("χ²", np.where(closures.dof > 0, closures.test_value, np.nan), 1, hint=test_hint),
+        number_column("χ²", closures.test_value, 1, hint=test_hint),
         number_column("χ² limit", closures.critical, 1, hint="No closure of a clean survey should exceed it"),
         Column("Remark", np.arange(count), partial(remark_on, review), numeric=False),
     ]
-    return Table(columns, flagged=closures.failed)
+    if rows is None:
+        return Table(columns, flagged=closures.failed)
+    return Table([_taken(column, rows) for column in columns], flagged=closures.failed[rows])
+
+
+def _taken(column: Column, rows: Ints) -> Column:
+    return replace(column, values=column.values[rows], text=lambda row: column.text(rows.item(row)))
 
 
 def level_table(review: Review) -> Table:
@@ -139,6 +147,8 @@ def closure_facts(review: Review, row: int) -> Facts:
         size = f"{signed(linear).lstrip('+')}, {ratio_text(closures.ratio[row])}"
         rows.append(("Misclosure in position", f"{', '.join(parts)}; {', '.join(in_track)}"))
         rows.append(("Linear misclosure", f"{size}; limit {small(closures.linear_limit[row])}"))
-    if closures.dof[row]:
+    if closures.independent[row]:
         rows.append(("Test", f"χ² {fixed(closures.test_value[row], 1)}; limit {fixed(closures.critical[row], 1)}"))
+    elif closures.dof[row]:
+        rows.append(("Test", routes_text(review, row)))
     return Facts(rows)

@@ -35,6 +35,8 @@ def status_of(review: Review, row: int) -> str:
     closures = review.closures
     if not closures.courses.complete[row]:
         return "unfinished"
+    if row in review.culprits and not closures.failed[row]:
+        return "SUSPECT"
     return judgement(closures, row) if closures.dof[row] else "not checked"
 
 
@@ -70,6 +72,10 @@ def _why_open(review: Review, row: int) -> str:
     courses, names = review.closures.courses, review.closures.framework.names
     ends = names[courses.paths.station[[courses.paths.first[row], courses.paths.last[row]]]]
     unknown = ends[np.isnan(courses.ends[row])]
+    if len(review.checks_of(row)):
+        return f"The control does not hold its ends. {routes_text(review, row)}"
+    if np.isin(courses.paths.station[courses.paths.last[row]], review.layout.nodes):
+        return f"It ends at the nodal point {ends[1]}, which nothing else ties to the control."
     return f"It is open: {list_names(unknown)} {'has' if len(unknown) == 1 else 'have'} no known coordinates."
 
 
@@ -85,6 +91,15 @@ def figures_of(closures: Closures, row: int, units: Units) -> str:
     return ", ".join(parts)
 
 
+def routes_text(review: Review, row: int) -> str:
+    """How the routes and loops through a traverse have fared."""
+    if not len(others := review.checks_of(row)):
+        return "No route or loop through it has all its angles."
+    failing = int(review.closures.failed[others].sum())
+    outcome = f"{failing} failed, worst {review.names[others[0]]}" if failing else "none fails"
+    return f"It lies on {count_of(len(others), 'route or loop', 'routes or loops')}: {outcome}."
+
+
 def verdict_on(review: Review, row: int) -> Paragraph:
     """Of one closure."""
     closures, remark = review.closures, remark_on(review, row)
@@ -95,11 +110,9 @@ def verdict_on(review: Review, row: int) -> Paragraph:
     failed = bool(closures.failed[row])
     if closures.improbable[row] and not closures.over_limit[row]:
         text += " That is more than the standard deviations explain."
-    if against and len(others := review.checks_of(row)):
-        failing = int(closures.failed[others].sum())
-        outcome = f"{failing} failed, worst {review.names[others[0]]}" if failing else "all pass"
-        text += f" It lies on {count_of(len(others), 'route or loop', 'routes or loops')}: {outcome}."
-        if failing and not failed:
+    if against:
+        text += f" {routes_text(review, row)}"
+        if not failed and closures.failed[review.checks_of(row)].any():
             return Paragraph(f"{text} {remark}".strip(), "bad" if remark else "warning")
     return Paragraph(f"{text} {remark}".strip(), "bad" if failed else "good")
 

@@ -24,6 +24,8 @@ class Suspect:
     station: int
     target: int
     """The far end of a leg; for an angle, the station again."""
+    sighted: tuple[int, ...]
+    """The far ends of its lines; -1 for north."""
     what: str
     error: float
     """Observed minus true."""
@@ -64,7 +66,7 @@ class Trials(NamedTuple):
 
 def diagnose(closures: Closures) -> dict[int, Diagnosis]:
     """For each failed closure that can point at anything: one check alone fits every error equally."""
-    failed = np.flatnonzero(closures.failed & (closures.dof > 1) & ~closures.courses.on_nodes).tolist()
+    failed = np.flatnonzero(closures.failed & (closures.dof > 1) & closures.independent).tolist()
     if not failed:
         return {}
     courses, paths, count = closures.courses, closures.courses.paths, closures.framework.count
@@ -120,7 +122,7 @@ def _wrong_angles(closures: Closures) -> Trials:
 def _with_other_closures(closures: Closures, trials: Trials, keys: Ints) -> Floats:
     """Add the χ² by which the error would contradict the sharpest closure that holds the same value and passed."""
     distinct, value = np.unique(keys, return_inverse=True)
-    passed = ~closures.failed & (closures.dof > 0) & ~closures.courses.on_nodes
+    passed = ~closures.failed & closures.independent
     weight = np.where(passed[closures.courses.paths.path], trials.weight, 0)
     witness = best_of(value, weight, len(distinct))[value]
     excess: Floats = np.maximum(np.abs(trials.error) - np.abs(trials.error[witness]), 0)
@@ -158,11 +160,16 @@ def _angle(closures: Closures, slot: int, trials: Trials, ends: _AngleEnds) -> S
     back, fore, error = ends.back[slot], ends.fore[slot], float(trials.error[slot])
     if ends.reverse[slot] or fore < 0:
         back, fore, error = fore, back, -error
-    if back < 0:
-        return Suspect(True, station, station, f"bearing {names[station]}→{names[fore]}", error)
-    return Suspect(True, station, station, f"angle at {names[station]} ({names[back]}→{names[fore]})", error)
+    what = (
+        f"bearing {names[station]}→{names[fore]}"
+        if back < 0
+        else f"angle at {names[station]} ({names[back]}→{names[fore]})"
+    )
+    return Suspect(True, station, station, (int(back), int(fore)), what, error)
 
 
 def _leg(closures: Closures, slot: int, trials: Trials) -> Suspect:
     names, (station, target) = closures.framework.names, closures.courses.paths.station[slot : slot + 2].tolist()
-    return Suspect(False, station, target, f"leg {names[station]}–{names[target]}", float(trials.error[slot]))
+    return Suspect(
+        False, station, target, (target,), f"leg {names[station]}–{names[target]}", float(trials.error[slot])
+    )

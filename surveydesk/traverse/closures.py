@@ -19,7 +19,7 @@ from surveydesk.traverse.framework import HELD_VARIANCE, Framework, east_north
 def critical_values(confidence: float, dof: Ints) -> Floats:
     """The χ² that no closure of a clean survey exceeds, with the given confidence (Šidák)."""
     each = confidence ** (1 / max(int((dof > 0).sum()), 1))
-    quantiles = np.append(np.inf, 2 * special.gammaincinv(np.array([0.5, 1, 1.5]), each))
+    quantiles = np.append(np.nan, 2 * special.gammaincinv(np.array([0.5, 1, 1.5]), each))
     return quantiles[dof]
 
 
@@ -40,7 +40,9 @@ class Closures:
 
     @cached_property
     def angular(self) -> Floats:
-        return np.where(self.courses.complete, self.courses.angular, np.nan)
+        # A lone leg that is the nodal line at both its ends has no angle to close.
+        exists = self.courses.complete & ~(self.courses.on_nodes & (self.angles == 0))
+        return np.where(exists, self.courses.angular, np.nan)
 
     @cached_property
     def _join(self) -> Array:
@@ -114,6 +116,11 @@ class Closures:
         return np.asarray(self._present.sum(axis=1))
 
     @cached_property
+    def independent(self) -> Bools:
+        """It rests on its own measurements and the control alone. Nodal values hold the errors of other traverses."""
+        return (self.dof > 0) & ~self.courses.on_nodes
+
+    @cached_property
     def _to_track(self) -> Floats:
         """From bearing, east and north to those of bearing, along and across that exist."""
         matrices = np.zeros((len(self.length), 3, 3))
@@ -144,13 +151,13 @@ class Closures:
 
     @cached_property
     def test_value(self) -> Floats:
-        """χ², with `dof` degrees of freedom."""
+        """χ², with `dof` degrees of freedom, for the closures that are `independent`."""
         vector = np.nan_to_num(np.column_stack([self.angular, east_north(self.raw)]))
-        return np.asarray(np.einsum("pi,pij,pj->p", vector, self.weight, vector))
+        return np.where(self.independent, np.einsum("pi,pij,pj->p", vector, self.weight, vector), np.nan)
 
     @cached_property
     def critical(self) -> Floats:
-        return critical_values(self.framework.job.settings.confidence, self.dof)
+        return critical_values(self.framework.job.settings.confidence, self.dof * self.independent)
 
     @cached_property
     def angular_limit(self) -> Floats:

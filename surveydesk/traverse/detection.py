@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from surveydesk.arrays import Bools, Ints
+from surveydesk.survey.job import STATION
 from surveydesk.survey.traverses import Traverse
 from surveydesk.traverse.differences import Means, at, best_of
 from surveydesk.traverse.framework import Framework
@@ -31,6 +32,17 @@ def legs_along(legs: Means, paths: Paths) -> Ints:
     return np.where(paths.is_last, -1, legs.find(paths.station, paths.ahead))
 
 
+def as_computed(framework: Framework, chains: list[Path]) -> list[Path]:
+    """Each chain runs from the control toward a node, or else the way that it was measured."""
+    paths, legs, control = Paths.of(chains), framework.legs, framework.control
+    rows = framework.leg_rows[np.unique(legs.edge_of, return_index=True)[1]]
+    leg, start, end = legs_along(legs, paths), paths.station[paths.first], paths.station[paths.last]
+    first, last = rows[leg[paths.first]], rows[leg[paths.last - 1]]
+    backward = np.where(first == last, framework.job.ends[first, STATION] != start, first > last)
+    backward = np.where(control[start] != control[end], control[end], backward)
+    return [chain[::-1] if turn else chain for chain, turn in zip(chains, backward.tolist(), strict=True)]
+
+
 @dataclass(frozen=True, eq=False)
 class Layout:
     framework: Framework
@@ -42,11 +54,6 @@ class Layout:
         return self.framework.traversed & (self.framework.tips < 0) & (not self.mesh)
 
     @cached_property
-    def on_main_line(self) -> Bools:
-        """The points on traverses that close."""
-        return self.framework.legs.take(self._main).degrees() > 0
-
-    @cached_property
     def _breaks(self) -> Bools:
         """The points that no bearing can be carried through, such as one that two stations took a check shot to."""
         framework, legs = self.framework, self.framework.legs
@@ -55,7 +62,8 @@ class Layout:
     @cached_property
     def chains(self) -> list[Path]:
         """The traverses between control points and nodal points."""
-        return chains_of(self.framework.legs.take(self._main), self.framework.control | self._breaks)
+        framework = self.framework
+        return as_computed(framework, chains_of(framework.legs.take(self._main), framework.control | self._breaks))
 
     @cached_property
     def nodes(self) -> Ints:
@@ -126,7 +134,7 @@ class Layout:
         for chain, backsight, closing_sight in zip(self.found, backsights.tolist(), closing.tolist(), strict=True):
             name = f"{names[chain[0]]}–{names[chain[-1]]}"
             if name in taken or chain[0] == chain[-1]:
-                name += f" via {names[chain[1]]}"
+                name += f" via {names[chain[1]]}" if len(chain) > 2 else " direct"
             taken.add(name)
             traverses.append(Traverse(name, tuple(names[row] for row in chain), names[backsight], names[closing_sight]))
         return traverses

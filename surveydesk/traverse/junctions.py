@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from surveydesk.arrays import Array, Bools, Floats, Ints
-from surveydesk.traverse.detection import legs_along
+from surveydesk.traverse.detection import as_computed, legs_along
 from surveydesk.traverse.differences import Graph, Means, at
 from surveydesk.traverse.framework import Framework
 from surveydesk.traverse.paths import Paths
@@ -19,18 +19,15 @@ from surveydesk.traverse.routing import chains_of, spur_tips
 class NodalNetwork:
     def __init__(self, framework: Framework) -> None:
         self.framework = framework
-        legs, sights = framework.legs, framework.sights
-        stops = framework.control.copy()
+        legs, sights, control = framework.legs, framework.sights, framework.control
+        stops = control.copy()
         stops[sights.first[framework.azimuth_sights[0]]] = True
         self.tips = np.full(len(legs.first), -1)
         """The outer point of each leg that nothing checks; -1 for the other legs."""
         self.tips[framework.traversed] = spur_tips(legs.take(framework.traversed), stops)
         main = framework.traversed & (self.tips < 0)
         self.is_junction: Bools = stops | framework.lacks_angle(main) | ~np.isin(legs.take(main).degrees(), (0, 2))
-        chains = chains_of(legs.take(main), self.is_junction)
-        # Toward the nodes, as they are computed by hand.
-        control = framework.control
-        self.paths = paths = Paths.of([c[::-1] if control[c[-1]] and not control[c[0]] else c for c in chains])
+        self.paths = paths = Paths.of(as_computed(framework, chains_of(legs.take(main), self.is_junction)))
         self.leg = legs_along(legs, paths)
         self.back, self.fore = framework.sight(paths.station, paths.behind), framework.sight(paths.station, paths.ahead)
 

@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from surveydesk.arrays import Array, Floats, Ints
+from surveydesk.errors import list_names
 from surveydesk.network.problem import Problem
 from surveydesk.network.reductions import reductions_of
 from surveydesk.network.weights import standard_deviations
@@ -28,6 +29,7 @@ class Measurements:
     reduction: Floats
     level: Floats
     """A slope distance's horizontal length over its own; 1 for the other kinds."""
+    warnings: tuple[str, ...]
 
     @classmethod
     def reduced(cls, problem: Problem, coordinates: Floats, on_grid: Floats | None) -> Self:
@@ -44,13 +46,14 @@ class Measurements:
             rows = _within(problem, on_grid)
             reduction[rows] = np.nan_to_num(reductions_of(job, rows, on_grid)) if len(rows) else 0
         value, variance, level = table.value + reduction, sd**2, np.ones(len(table))
+        warnings: tuple[str, ...] = ()
         if len(slopes := problem.rows_of(Kind.SLOPE_DISTANCE)):
-            zenith, zenith_variance = _zeniths(problem, slopes, value, variance, coordinates[:, HEIGHT])
+            zenith, zenith_variance, warnings = _zeniths(problem, slopes, value, variance, coordinates[:, HEIGHT])
             level[slopes] = np.sin(zenith)
             variance[slopes] *= level[slopes] ** 2
             variance[slopes] += (value[slopes] * np.cos(zenith)) ** 2 * zenith_variance
             value[slopes] = np.where(level[slopes] > 1e-3, value[slopes] * level[slopes], np.nan)
-        return cls(problem, value, variance, reduction, level)
+        return cls(problem, value, variance, reduction, level, warnings)
 
     @property
     def job(self) -> Job:
@@ -83,23 +86,41 @@ def _within(problem: Problem, coordinates: Floats) -> Ints:
     return np.flatnonzero(problem.used & (placed[job.ends].all(axis=1) | ~USES_AXIS[job.observations.kind, EAST]))
 
 
-def _zeniths(problem: Problem, slopes: Ints, value: Floats, variance: Floats, heights: Floats) -> tuple[Floats, Floats]:
-    """The zenith angle of each slope distance, with its variance: as read along that very sight, else from heights."""
-    job, zeniths = problem.job, problem.rows_of(Kind.ZENITH)
+def _zeniths(
+    problem: Problem, slopes: Ints, value: Floats, variance: Floats, heights: Floats
+) -> tuple[Floats, Floats, tuple[str, ...]]:
+    """The zenith angle of each slope distance, with its variance: as read along that very sight, else from heights.
+
+    The last resort is a zenith angle that is switched off, as is usual where only the target's height is in doubt.
+    """
+    job, table = problem.job, problem.job.observations
+    zenith, zenith_variance = _read_along(job, slopes, problem.rows_of(Kind.ZENITH), value, variance)
+    tied = job.ends[problem.rows_of(Kind.ZENITH, Kind.HEIGHT_DIFFERENCE)]
+    part = Graph(len(job.points), tied[:, STATION], tied[:, TARGET]).components()
+    part[np.isin(part, part[np.isfinite(problem.control[:, HEIGHT])])] = -1
+    near, far = job.ends[slopes, STATION], job.ends[slopes, TARGET]
+    rise = heights[far] - heights[near] + table.target_height[slopes] - table.instrument_height[slopes]
+    from_heights = np.arccos(np.clip(np.where(part[near] == part[far], rise, np.nan) / value[slopes], -1, 1))
+    zenith = np.where(np.isnan(zenith), from_heights, zenith)
+
+    if len(lacking := np.flatnonzero(np.isnan(zenith))):
+        off = np.flatnonzero((table.kind == Kind.ZENITH) & ~table.enabled & np.isfinite(value) & (variance > 0))
+        zenith[lacking], zenith_variance[lacking] = _read_along(job, slopes[lacking], off, value, variance)
+        if len(levelled := slopes[lacking[np.isfinite(zenith[lacking])]]):
+            sights = dict.fromkeys(map(table.describe, levelled.tolist()))
+            warning = f"Made horizontal by a zenith angle that is switched off: {list_names(sights, 4)}."
+            return zenith, zenith_variance, (warning,)
+    return zenith, zenith_variance, ()
+
+
+def _read_along(job: Job, slopes: Ints, zeniths: Ints, value: Floats, variance: Floats) -> tuple[Floats, Floats]:
+    """The mean of the `zeniths` along each slope distance, and its variance; NaN and 0 where there is none."""
     table, rows = job.observations, np.concatenate([zeniths, slopes])
-    lift = table.target_height[rows] - table.instrument_height[rows]
-    lifts, lift_number = np.unique(lift, return_inverse=True)
-    sight = (job.ends[rows, STATION] * len(job.points) + job.ends[rows, TARGET]) * len(lifts) + lift_number
+    lifts, lift = np.unique(table.target_height[rows] - table.instrument_height[rows], return_inverse=True)
+    sight = (job.ends[rows, STATION] * len(job.points) + job.ends[rows, TARGET]) * len(lifts) + lift
     read, reading_of = np.unique(sight[: len(zeniths)], return_inverse=True)
     mean_variance = 1 / sums(reading_of, 1 / variance[zeniths], len(read))
     in_face_one = np.minimum(value[zeniths], 2 * np.pi - value[zeniths])
     mean = sums(reading_of, in_face_one / variance[zeniths], len(read)) * mean_variance
     own = places_in(read, sight[len(zeniths) :])
-
-    tied = job.ends[problem.rows_of(Kind.ZENITH, Kind.HEIGHT_DIFFERENCE)]
-    part = Graph(len(job.points), tied[:, STATION], tied[:, TARGET]).components()
-    part[np.isin(part, part[np.isfinite(problem.control[:, HEIGHT])])] = -1
-    near, far = job.ends[slopes, STATION], job.ends[slopes, TARGET]
-    rise = np.where(part[near] == part[far], heights[far] - heights[near] + lift[len(zeniths) :], np.nan)
-    from_heights = np.arccos(np.clip(rise / value[slopes], -1, 1))
-    return np.where(own >= 0, at(mean, own), from_heights), at(mean_variance, own, 0)
+    return at(mean, own), at(mean_variance, own, 0)

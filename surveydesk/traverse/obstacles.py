@@ -1,6 +1,7 @@
 """What keeps a network from splitting into traverses."""
 
 from collections.abc import Mapping
+from itertools import islice
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from surveydesk.traverse.framework import Framework
 from surveydesk.traverse.preparation import provisional_from, rough_framework
 
 _OFFER = "Use the general method (rigorous), which takes any network"
-_NAMED = 5
+_NAMED = 4
 
 
 class NotTraverseNetwork(ComputationError):
@@ -89,8 +90,10 @@ def obstacles_of(framework: Framework) -> dict[int, str]:
 
 
 def _in_the_way(job: Job, obstacles: Mapping[int, str]) -> str:
-    told = [f"{job.observations.describe(row)} ({obstacles[row]})" for row in list(obstacles)[:_NAMED]]
-    more = f"; and {len(obstacles) - _NAMED:,} more" if len(obstacles) > _NAMED else ""
+    # Repeated readings would fill the sentence with one sight.
+    distinct = dict.fromkeys(f"{job.observations.describe(row)} ({obstacles[row]})" for row in islice(obstacles, 200))
+    told = list(distinct)[:_NAMED]
+    more = "; and others" if len(distinct) > _NAMED else ""
     return (
         f"The network does not split into traverses. {count_of(len(obstacles), 'observation is', 'observations are')} "
         f"in the way: {'; '.join(told)}{more}. {_OFFER}, or switch those observations off."

@@ -23,11 +23,11 @@ def outcome_fields(framework: Framework, position: Array, directions: Floats, va
     `directions` are the adjusted bearings of the framework's directions, and `variances` those of the adjusted
     observations.
     """
-    problem = _in_plan(framework)
+    problem, measurements = _in_plan(framework), framework.measurements
     placed, turns = np.isfinite(position), framework.turns
     coordinates = np.where(problem.fixed, problem.job.points.coordinates, np.nan)
     coordinates[placed, :HEIGHT] = east_north(position[placed])
-    adjusted = problem.unknown & placed[:, None]
+    adjusted = problem.unknown & placed[:, None] & [True, True, False]
     sets = turns.count - framework.count - len(framework.sights.first)
     return {
         "job": problem.job,
@@ -37,7 +37,10 @@ def outcome_fields(framework: Framework, position: Array, directions: Floats, va
         "fit": _fit(framework, problem, position, directions, variances),
         "undetermined": problem.undetermined,
         "left_out": problem.left_out,
-        "warnings": closing_warnings(replace(problem, left_out=framework.measurements.problem.left_out)),
+        "warnings": (
+            *measurements.warnings,
+            *closing_warnings(replace(problem, left_out=measurements.problem.left_out)),
+        ),
     }
 
 

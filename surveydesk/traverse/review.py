@@ -16,7 +16,7 @@ from surveydesk.traverse.bearings import Provisional
 from surveydesk.traverse.blunders import Diagnosis, diagnose
 from surveydesk.traverse.closures import Closures
 from surveydesk.traverse.courses import courses_of
-from surveydesk.traverse.detection import Layout, is_mesh, route_name
+from surveydesk.traverse.detection import Layout, is_mesh, legs_along, route_name
 from surveydesk.traverse.differences import at
 from surveydesk.traverse.levelling import LevelClosures, level_closures
 from surveydesk.traverse.paths import Path, Paths
@@ -67,17 +67,12 @@ class Review:
         shares = [np.abs(closures.angular) / closures.angular_limit, closures.linear / closures.linear_limit]
         return np.asarray(np.nan_to_num([*shares, np.sqrt(closures.test_value / closures.critical)]).max(axis=0))
 
-    @cached_property
-    def checks(self) -> Bools:
-        """The closures that rest on measurements and control alone."""
-        return (self.closures.dof > 0) & ~self.closures.courses.on_nodes
-
     def checks_of(self, row: int) -> Ints:
         """The routes and loops that share a leg with a traverse, the worst first."""
         courses = self.closures.courses
         own = courses.leg[courses.paths.slots(row)]
         sharing: Ints = np.unique(courses.paths.path[np.isin(courses.leg, own[own >= 0])])
-        sharing = sharing[self.checks[sharing] & (sharing != row)]
+        sharing = sharing[self.closures.independent[sharing] & (sharing != row)]
         return sharing.take(np.argsort(-self.severity[sharing], kind="stable"))
 
     @cached_property
@@ -86,14 +81,15 @@ class Review:
         paths, found = self.closures.courses.paths, dict[int, Diagnosis]()
         if not self.diagnoses:
             return found
-        holders: dict[int, set[int]] = {}
-        slots = slice(0, paths.offsets[len(self.traverses)])
-        for station, row in zip(paths.station[slots].tolist(), paths.path[slots].tolist(), strict=True):
-            holders.setdefault(station, set()).add(row)
+        holders: dict[frozenset[int], list[int]] = {}
+        slots = np.flatnonzero(~paths.is_last & (paths.path < len(self.traverses)))
+        for *leg, row in np.column_stack([paths.station, paths.ahead, paths.path])[slots].tolist():
+            holders.setdefault(frozenset(leg), []).append(row)
         for diagnosis in sorted(self.diagnoses.values(), key=lambda each: each.doubt):
             best = diagnosis.suspects[0]
-            for row in holders.get(best.station, set()) & holders.get(best.target, set()):
-                found.setdefault(row, diagnosis)
+            for far in best.sighted:
+                for row in holders.get(frozenset((best.station, far)), ()):
+                    found.setdefault(row, diagnosis)
         return found
 
 
@@ -109,9 +105,11 @@ def review_of(job: Job, progress: Progress = quiet) -> Review:
     begun = [(route, known) for route, path in typed if len(known := list(takewhile(lambda row: row >= 0, path))) > 1]
     traverses, own = [route for route, _ in begun] + layout.found_traverses, [path for _, path in begun] + layout.found
     seen = {(len(path), frozenset(path)) for path in own}
+    routes, loops = layout.junctions.routes(), layout.loops()
+    checked = np.isin(np.arange(len(framework.legs.first)), legs_along(framework.legs, Paths.of(routes + loops)))
     routes, loops = (
         _computable(provisional, [path for path in paths if (len(path), frozenset(path)) not in seen])
-        for paths in (layout.junctions.routes(), layout.loops())
+        for paths in (routes, loops)
     )
     progress("Computing the closures", 0.8)
     names, is_junction = framework.names.tolist(), framework.control.copy()
@@ -129,7 +127,7 @@ def review_of(job: Job, progress: Progress = quiet) -> Review:
             [each.name for each in traverses] + [route_name(path, names, junction_list) for path in routes + loops]
         ),
         kinds,
-        _closures(provisional, layout, Paths.of(own + routes + loops), traverses),
+        _closures(provisional, checked, Paths.of(own + routes + loops), traverses),
         level_closures(framework.measurements),
     )
 
@@ -149,12 +147,14 @@ def _computable(provisional: Provisional, paths: list[Path]) -> list[Path]:
     return [path for path, complete in zip(paths, courses.complete.tolist(), strict=True) if complete]
 
 
-def _closures(provisional: Provisional, layout: Layout, paths: Paths, traverses: list[Traverse]) -> Closures:
+def _closures(provisional: Provisional, checked: Bools, paths: Paths, traverses: list[Traverse]) -> Closures:
+    """`checked` are the legs that lie on some route or loop."""
     framework, count = provisional.framework, len(traverses)
     ends = paths.station[np.column_stack([paths.first, paths.last])]
     closing = framework.sight(ends[:count, 1], framework.job.points.find([each.closing_sight for each in traverses]))
     rings = np.append(~at(framework.orienting, closing, False), np.ones(len(paths) - count, bool))
-    is_node = layout.on_main_line & provisional.placed & ~framework.control
     # An open traverse starts from its node too, but has nothing to close on.
-    at_node = is_node[ends] & ~paths.closed[:, None]
+    closes = at(checked, legs_along(framework.legs, paths)[paths.last - 1], False)
+    is_node = (framework.legs.take(checked).degrees() > 0) & provisional.placed & ~framework.control
+    at_node = is_node[ends] & ~paths.closed[:, None] & np.column_stack([np.ones(len(paths), bool), closes])
     return Closures(framework, courses_of(provisional, paths, rings, at_node))

@@ -64,7 +64,7 @@ def test_three_traverses_are_typed_adjusted_and_exported(desk, traverses, tmp_pa
     for start in "ABC":
         book(desk, keystrokes(survey, start))
     assert not desk.messages
-    assert "It lies on 2 routes or loops: all pass" in traverses.editing.view.closure.label.text()
+    assert "It lies on 2 routes or loops: none fails" in traverses.editing.view.closure.label.text()
     assert len(desk.session.job.observations) == len(survey.rows)
     desk.menu("Nodal: correlated")
     desk.press("F5")

@@ -72,7 +72,7 @@ def test_three_traverses_at_a_node_give_three_routes():
     review = review_of(one_node().job())
     assert review.names == ["A–N", "B–N", "C–N", "A–N–B", "A–N–C", "B–N–C"]
     assert review.closures.dof.tolist() == [3] * 6
-    assert review.checks.tolist() == [False] * 3 + [True] * 3
+    assert review.closures.independent.tolist() == [False] * 3 + [True] * 3
     assert not review.closures.failed.any()
     assert sorted(review.checks_of(0)) == [3, 4]
     assert review.traverses[1] == Traverse("B–N", ("B", "b1", "b2", "b3", "N"), "RB", "a3")

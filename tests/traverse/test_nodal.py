@@ -11,6 +11,7 @@ from surveydesk.survey.instruments import Instrument
 from surveydesk.survey.kinds import Kind
 from surveydesk.survey.settings import Reductions
 from surveydesk.traverse.nodal import adjust_nodal
+from surveydesk.traverse.obstacles import NotTraverseNetwork
 from tests.traverse.simulated import Survey, link, network, one_node, with_error
 
 seeds = st.integers(0, 10**6)
@@ -99,8 +100,27 @@ def test_slope_distances_are_levelled_and_heights_are_left_with_a_warning():
     job = flat.with_table(sloped.joined(table.take(legs).edited(slice(None), kind=Kind.ZENITH, value=zeniths)))
     result = adjust_nodal(job)
     assert_allclose(result.coordinates, adjust_nodal(flat).coordinates, rtol=0, atol=1e-4)
-    assert len(result.left_out) == 5
+    assert (len(result.left_out), result.dof, result.adjusted[:, 2].any()) == (5, 3, False)
     assert "in plan only" in result.warnings[0]
+
+
+@pytest.mark.parametrize("by", ["levelling", "a zenith angle that is off", "nothing"])
+def test_a_slope_distance_without_its_zenith_angle(by):
+    flat = link(4).job()
+    table, level = flat.observations, flat.observations.value[3]
+    table = table.edited([3], kind=Kind.SLOPE_DISTANCE, value=np.hypot(level, 12.5), target_height=2.5)
+    line = table.take([3])
+    if by == "levelling":
+        table = table.joined(line.edited([0], kind=Kind.HEIGHT_DIFFERENCE, value=10, target_height=0))
+    elif by == "nothing":
+        with pytest.raises(NotTraverseNetwork, match="nothing reduces it to the horizontal"):
+            adjust_nodal(flat.with_table(table))
+        return
+    else:
+        table = table.joined(line.edited([0], kind=Kind.ZENITH, value=np.arctan2(level, 12.5), enabled=False))
+    result = adjust_nodal(flat.with_table(table))
+    assert_allclose(result.coordinates, adjust_nodal(flat).coordinates, rtol=0, atol=1e-4)
+    assert ("switched off" in result.warnings[0]) == (by != "levelling")
 
 
 def test_does_not_use_the_general_adjustment(monkeypatch):
