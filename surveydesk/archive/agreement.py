@@ -7,11 +7,13 @@ tolerances. A key that only the recomputed results have is passed over: a later 
 import csv
 import io
 import math
+from collections.abc import Iterator
 from itertools import zip_longest
 from typing import Any
 
 import msgspec
 
+from surveydesk.archive.json_rows import KEY, read_in_parts
 from surveydesk.progress import Progress
 from surveydesk.survey.kinds import IS_ANGULAR, Kind
 from surveydesk.survey.points import AXES
@@ -26,7 +28,7 @@ SHARE_TOLERANCE = 0.001
 """Of the value itself, on top of the tolerance of a standard deviation, a residual or a statistic."""
 
 _NOT_COMPARED = {"program", "iterations", "warnings", "reason", "proj"}
-_REQUIRED = {"dof", "sum_pvv", "converged", "points", "observations", "residual", *AXES}
+_REQUIRED = {"dof", "sum_pvv", "converged", "points", "residual", *AXES}
 _BY_NAME = {"points", "residuals", "check_points"}
 _POSITIONS = {*AXES, "x", "y", "z", "observed", "pivot"}
 _IN_OBSERVED_UNIT = {"observed", "sd", "residual"}
@@ -35,7 +37,6 @@ _FACTORS = {"scale", "confidence", "east_by_east", "east_by_north", "north_by_ea
 _ANGULAR_KINDS = {kind.key for kind in Kind if IS_ANGULAR[kind]}
 _LEAST_REDUNDANCY = 0.001
 _MOST_LISTED = 20
-_ROWS_AT_ONCE = 1000
 _Place = tuple[str | int, ...]
 
 
@@ -51,33 +52,35 @@ class Agreement:
 
     def compare_json(self, name: str, archived: bytes, fresh: dict[str, Any], progress: Progress) -> None:
         try:
-            # Each row is decoded on its own: all at once would hold up the window for seconds.
-            parts = msgspec.json.decode(archived, type=dict[str, msgspec.Raw])
+            parts, observations = read_in_parts(archived)
+            if KEY in fresh:
+                self._compare_observations((name, KEY), observations, fresh.pop(KEY), progress)
             self._require((name,), parts, fresh)
             for key, raw in parts.items():
-                if key in ("points", "observations") and key in fresh:
-                    self._compare_rows((name, key), raw, fresh[key], progress)
+                if key == "points":
+                    self._compare_points((name, key), raw, fresh[key], progress)
                 elif key not in _NOT_COMPARED:
                     self._compare((name, key), msgspec.json.decode(raw), fresh.get(key))
         except (msgspec.DecodeError, ValueError, RecursionError, OverflowError):
             self._differ((name,), "it does not hold readable results")
 
-    def _compare_rows(self, place: _Place, raw: msgspec.Raw, fresh: Any, progress: Progress) -> None:
-        rows: Any
-        if isinstance(fresh, dict):
-            rows = msgspec.json.decode(raw, type=dict[str, msgspec.Raw])
-            self._require(place, rows, fresh)
-            keys: Any = rows
-        else:
-            rows = msgspec.json.decode(raw, type=list[msgspec.Raw])
-            keys = range(len(rows))
-            if len(rows) != len(fresh):
-                return self._differ(place, f"{len(rows):,} are archived, {len(fresh):,} recomputed")
-        for done, key in enumerate(keys):
-            if done % _ROWS_AT_ONCE == 0:
-                progress("Comparing the results", done / len(rows))
-            row = fresh.get(key) if isinstance(fresh, dict) else fresh[key]
-            self._compare((*place, key), msgspec.json.decode(rows[key]), row)
+    def _compare_points(self, place: _Place, raw: msgspec.Raw, fresh: dict[str, Any], progress: Progress) -> None:
+        points = msgspec.json.decode(raw, type=dict[str, msgspec.Raw])
+        self._require(place, points, fresh)
+        for name, point in points.items():
+            progress("Comparing the points", 1)
+            self._compare((*place, name), msgspec.json.decode(point), fresh.pop(name, None))
+
+    def _compare_observations(self, place: _Place, rows: Iterator[Any], fresh: list[Any], progress: Progress) -> None:
+        """Recomputed rows are let go one by one, since freeing all at once would hold up the window."""
+        count, total = 0, len(fresh)
+        fresh.reverse()
+        for count, row in enumerate(rows, 1):
+            if fresh:
+                progress("Comparing the observations", count / total)
+                self._compare((*place, count - 1), row, fresh.pop())
+        if count != total:
+            self._differ(place, f"{count:,} are archived, {total:,} recomputed")
 
     def _require(self, place: _Place, archived: dict[str, Any], fresh: dict[str, Any]) -> None:
         for key in sorted(fresh.keys() - archived.keys()):

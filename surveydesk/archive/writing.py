@@ -5,19 +5,18 @@ import io
 import re
 import tempfile
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 from pathlib import Path
-from typing import IO
 
 import msgspec
 
 from surveydesk.archive import contents
+from surveydesk.archive.json_rows import json_pieces
 from surveydesk.archive.results import results_of
 from surveydesk.errors import SurveyDeskError
 from surveydesk.files import replacing
 from surveydesk.formats.job_file import job_bytes
-from surveydesk.formats.result_json import json_bytes
 from surveydesk.network.result import Adjustment
 from surveydesk.progress import Progress, part, quiet
 from surveydesk.report.compose import compose_report
@@ -48,22 +47,20 @@ def write_archive(job: Job, result: Adjustment | None, path: Path, progress: Pro
     )
     with replacing(path) as scratch, zipfile.ZipFile(scratch, "w") as archive, tempfile.TemporaryDirectory() as folder:
         packer = _Packer(archive)
-        packer.add(contents.MANIFEST, msgspec.json.format(msgspec.json.encode(manifest)) + b"\n", quiet)
-        packer.add(contents.README, contents.readme(manifest).encode("utf-8"), quiet)
-        report = io.BytesIO()
-        write_pdf(document, report, part(progress, 0.05, 0.7))
-        packer.add(contents.REPORT, report, part(progress, 0.7, 0.72))
-        packer.add(contents.JOB, job_bytes(job, part(progress, 0.72, 0.76)), part(progress, 0.76, 0.78))
+        packer.add(contents.MANIFEST, [msgspec.json.format(msgspec.json.encode(manifest)), b"\n"])
+        packer.add(contents.README, [contents.readme(manifest).encode("utf-8")])
+        write_pdf(document, report := io.BytesIO(), step := part(progress, 0.05, 0.7))
+        packer.add(contents.REPORT, [report.getvalue()], step)
+        packer.add(contents.JOB, [job_bytes(job, step := part(progress, 0.7, 0.75))], step)
         for name, make in results.json.items():
-            packer.add(name, json_bytes(make()), part(progress, 0.8, 0.8))
+            packer.add(name, json_pieces(make(), part(progress, 0.75, 0.8)))
         for place, (name, write) in enumerate(results.csv.items()):
-            start, end = (0.8 + 0.18 * share / len(results.csv) for share in (place, place + 1))
-            write(table := Path(folder, "table.csv"), part(progress, start, end))
-            with table.open("rb") as file:
-                packer.add(name, file, part(progress, end, end))
+            step = part(progress, *(0.8 + 0.2 * share / len(results.csv) for share in (place, place + 1)))
+            write(table := Path(folder, "table.csv"), step)
+            packer.add(name, [table.read_bytes()], step)
         for name, content in inputs.items():
-            packer.add(name, content, part(progress, 0.99, 0.99))
-        packer.add(contents.CHECKSUMS, "".join(packer.checksums).encode("utf-8"), quiet)
+            packer.add(name, [content], progress)
+        packer.add(contents.CHECKSUMS, ["".join(packer.checksums).encode("utf-8")])
 
 
 def _transformation(job: Job, result: Adjustment | None, progress: Progress) -> Transformation | None:
@@ -98,16 +95,14 @@ class _Packer:
         self.checksums: list[str] = []
         """Lines as `sha256sum` writes them."""
 
-    def add(self, name: str, content: bytes | IO[bytes], progress: Progress) -> None:
-        source = io.BytesIO(content) if isinstance(content, bytes) else content
+    def add(self, name: str, pieces: Iterable[bytes], progress: Progress = quiet) -> None:
         entry = zipfile.ZipInfo(name, datetime.now().timetuple()[:6])
         entry.compress_type, entry.external_attr = zipfile.ZIP_DEFLATED, 0o644 << 16
-        entry.file_size = size = source.seek(0, io.SEEK_END)
-        source.seek(0)
         digest = hashlib.sha256()
         with self._archive.open(entry, "w") as packed:
-            while piece := source.read(_PIECE_BYTES):
-                progress(f"Packing {name}", source.tell() / size)
-                digest.update(piece)
-                packed.write(piece)
+            for piece in pieces:
+                for start in range(0, len(piece), _PIECE_BYTES):
+                    progress(f"Packing {name}", 1)
+                    digest.update(chunk := piece[start : start + _PIECE_BYTES])
+                    packed.write(chunk)
         self.checksums.append(f"{digest.hexdigest()}  {name}\n")

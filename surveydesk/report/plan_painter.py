@@ -16,6 +16,7 @@ from surveydesk.drawing.shapes import Ink
 _MOST_WIDE_STROKES = 250
 _MOST_WIDE_PIXELS = 20_000
 _MOST_SMOOTH_PIXELS = 400_000
+_SEGMENTS_A_PATH = 100
 _PAPER_PEN = 0.65
 """Paper shows finer lines than a screen does."""
 
@@ -66,8 +67,11 @@ def _pen(colour: str, width: float, dashed: bool = False) -> QPen:
 def _paint_strokes(painter: QPainter, strokes: Strokes, palette: Palette, paper: bool) -> None:
     segments, colour = strokes.segments, palette[strokes.ink]
     pixels = np.abs(segments[:, 1] - segments[:, 0]).sum()
-    if paper or (len(segments) <= _MOST_WIDE_STROKES and pixels <= _MOST_WIDE_PIXELS):
-        painter.setPen(_pen(colour, strokes.width * (_PAPER_PEN if paper else 1), strokes.dashed))
+    if paper:
+        _stroke_as_paths(painter, segments, _pen(colour, strokes.width * _PAPER_PEN, strokes.dashed))
+        return
+    if len(segments) <= _MOST_WIDE_STROKES and pixels <= _MOST_WIDE_PIXELS:
+        painter.setPen(_pen(colour, strokes.width, strokes.dashed))
         _draw_segments(painter, segments)
         return
     # Qt draws hairlines a hundred times faster than wide lines, so many wide ones are made of hairlines side by side.
@@ -82,6 +86,16 @@ def _paint_strokes(painter: QPainter, strokes: Strokes, palette: Palette, paper:
     aside = np.where((steps[:, 0] > steps[:, 1])[:, None, None], (0, 1 / ratio), (1 / ratio, 0))
     for offset in np.arange(passes) - (passes - 1) / 2:
         _draw_segments(painter, segments + offset * aside)
+
+
+def _stroke_as_paths(painter: QPainter, segments: Floats, pen: QPen) -> None:
+    """In a PDF, separate lines would each repeat the pen. Short numbers keep it small too."""
+    for start in range(0, len(segments), _SEGMENTS_A_PATH):
+        path = QPainterPath()
+        for x, y, far_x, far_y in segments[start : start + _SEGMENTS_A_PATH].reshape(-1, 4).round(2).tolist():
+            path.moveTo(x, y)
+            path.lineTo(far_x, far_y)
+        painter.strokePath(path, pen)
 
 
 def _draw_segments(painter: QPainter, segments: Floats) -> None:

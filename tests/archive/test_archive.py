@@ -1,3 +1,4 @@
+import copy
 import hashlib
 import json
 import zipfile
@@ -8,12 +9,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from surveydesk.archive import contents
+from surveydesk.archive.json_rows import json_pieces, read_in_parts
 from surveydesk.archive.verifying import verify_archive
 from surveydesk.archive.writing import write_archive
 from surveydesk.cli import main
 from surveydesk.errors import Cancelled, InputError
 from surveydesk.formats.job_file import job_bytes, read_job, save_job
 from surveydesk.methods import adjust
+from surveydesk.progress import quiet
 from surveydesk.survey.job import Job
 from surveydesk.survey.units import Units
 from tests.examples.local_network import fit_example
@@ -220,3 +223,11 @@ def test_cancel_leaves_nothing(tmp_path):
     with pytest.raises(Cancelled):
         write_archive(levelling(), adjust(levelling()), tmp_path / "job.zip", progress)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("count", [0, 1, 12_001])
+def test_rows_that_are_written_in_batches_are_plain_json(count):
+    data = {"dof": 3, "observations": [{"station": f"}},\n{{ {n:060}", "residual": n / 7} for n in range(count)]}
+    content = b"".join(json_pieces(copy.deepcopy(data), quiet))
+    parts, rows = read_in_parts(content)
+    assert json.loads(content) == data and list(parts) == ["dof"] and list(rows) == data["observations"]
