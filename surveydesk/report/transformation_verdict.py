@@ -40,7 +40,7 @@ def _applied(result: Transformation) -> Paragraph:
     text = f"Known parameters {way} to {count_of(int(result.placed.sum()), 'point')}."
     if not result.mapping.covariance.any():
         text += " They have no standard deviations, so they count as error-free."
-    return Paragraph(text, "warning" if len(result.suspects) else "good")
+    return Paragraph(text, "warning" if len(result.suspects) else "plain")
 
 
 def _headline(result: Transformation, fitting: Fitting, units: Units) -> Paragraph:
@@ -78,7 +78,7 @@ def _finding(result: Transformation, pair: int, units: Units) -> str:
 
 def _suspects(result: Transformation, pairs: list[int], units: Units) -> str:
     others = f" {count_of(len(pairs) - 1, 'other')} over the limit may only share its error." if pairs[1:] else ""
-    return f"Suspect: {_finding(result, pairs[0], units)} Make it a check point to fit without it.{others}"
+    return f"Suspect: point {_finding(result, pairs[0], units)} Make it a check point to fit without it.{others}"
 
 
 def _failed_checks(result: Transformation, pairs: list[int], units: Units) -> str:
@@ -122,6 +122,9 @@ def transformation_figures(result: Transformation, units: Units) -> list[tuple[s
     figures.append(("Points", f"{int(result.placed.sum()):,} transformed, {common:,} common, {checks:,} check"))
     if fitting:
         figures += _fit_figures(result, fitting, units)
+    if checks:
+        rms = np.sqrt(np.mean(np.sum(result.misfits[~result.pairs.common] ** 2, axis=1)))
+        figures.append(("Check points (rms)", units.small_with_unit(rms)))
     if len(rows := np.flatnonzero(result.ellipses.a > 0)):
         row = rows[result.ellipses.a[rows].argmax()]
         size = units.small_with_unit(result.ellipses.a[row])

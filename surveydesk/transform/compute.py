@@ -92,7 +92,10 @@ def _applied(
     mapping = known_parameters(setup.model, setup.known).mapping(setup.scale)
     points = transform_points(mapping.inverse() if setup.known.inverse else mapping, source, progress=progress)
     checks = pairs._replace(common=np.zeros_like(pairs.common))
-    tests = check_point_tests(*_differences(points, target, checks), confidence, None)
+    differences, covariances = _differences(points, target, checks)
+    # With no fit, nothing tells how good a target point without standard deviations is.
+    covariances[~target.stated[checks.target, : mapping.dimensions].all(axis=1)] = np.nan
+    tests = check_point_tests(differences, covariances, confidence, None)
     return Transformation(setup, confidence, points, source, target, checks, tests, None, ())
 
 

@@ -126,7 +126,8 @@ def _iterate(
         if not 1e-9 < mapping.scale < 1e9:
             break
     raise ComputationError(
-        "The fit did not converge: the two lists differ grossly. Look for mixed-up names or different length units."
+        "The fit did not converge: the two lists differ grossly. Look for mixed-up names or different length units. "
+        "A fit with errors in the target only may show which points they are."
     )
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from surveydesk.arrays import Floats, Texts
 from surveydesk.errors import InputError, count_of, list_names
 from surveydesk.survey.transformation import Model
-from surveydesk.transform.closed_forms import best_similarity
+from surveydesk.transform.closed_forms import best_similarity, start_matrix
 
 FEWEST_POINTS: dict[Model, int] = {"rigid": 2, "similarity": 2, "affine": 3, "similarity3d": 3}
 SAME_PLACE = 1e-4
@@ -22,15 +22,8 @@ def check_geometry(model: Model, names: Texts, source: Floats, target: Floats) -
         )
     source, target = source - source.mean(axis=0), target - target.mean(axis=0)
     warnings = [*_spread(model, names, source, "source"), *_spread(model, names, target, "target")]
-    if _mirrored(source, target):
-        if model != "affine":
-            raise InputError(
-                f"The two systems are mirror images: {SWAPPED}. Exchange those columns, or look for mixed-up names."
-            )
-        warnings.append(f"The two systems are mirror images: {SWAPPED}. The affine model mirrors the points.")
-    elif model == "similarity3d" and _flat(source) and best_similarity(source, target)[0][2, 2] < -0.99:
-        warnings.append(f"The fit turns the site upside down: {SWAPPED}.")
-    elif best_similarity(source, target)[1] ** 2 * np.sum(source**2) < 1e-12 * np.sum(target**2):
+    warnings += _handedness(model, source, target)
+    if model != "affine" and best_similarity(source, target)[1] ** 2 * np.sum(source**2) < 1e-12 * np.sum(target**2):
         raise InputError("The common points form quite different figures in the two lists. Look for mixed-up names.")
     return list(dict.fromkeys(warnings))
 
@@ -71,11 +64,25 @@ def _spread(model: Model, names: Texts, points: Floats, side: str) -> list[str]:
     return warnings
 
 
-def _mirrored(source: Floats, target: Floats) -> bool:
+def _handedness(model: Model, source: Floats, target: Floats) -> list[str]:
+    if model == "affine":
+        mirrors = np.linalg.det(start_matrix(model, source, target, 1.0)) < 0
+        return [f"The two systems are mirror images: {SWAPPED}. The affine model mirrors the points."] * bool(mirrors)
+
     def misfit(mirrored: bool) -> float:
         rotation, scale = best_similarity(source, target, mirrored)
-        return float(np.sum((scale * source @ rotation.T - target) ** 2))
+        return float(np.sum((scale * source @ rotation.T - target) ** 2) / np.sum(target**2))
 
     # Along a line, or in a plane in space, noise alone can favour the mirror image: the misfit must be gross, too.
-    direct, size = misfit(False), float(np.sum(target**2))
-    return direct > 1e-6 * size and direct > (4 if direct > 0.1 * size and len(source) > 3 else 25) * misfit(True)
+    direct, mirrored = misfit(False), misfit(True)
+    if direct > 1e-6 and direct > (4 if direct > 0.1 and len(source) > 3 else 25) * mirrored:
+        raise InputError(
+            f"The two systems are mirror images: {SWAPPED}. Exchange those columns, or look for mixed-up names."
+        )
+    if direct > 1e-4 and direct > 1.5 * mirrored:
+        return [f"A mirror image would fit better: names are mixed up, or {SWAPPED}."]
+    if model == "similarity3d" and _flat(source) and best_similarity(source, target)[0][2, 2] < -0.9:
+        return [f"The fit turns the site upside down: {SWAPPED}."]
+    if model == "similarity3d" and len(source) == 3:
+        return ["Three points in space also fit their mirror image, so an exchange of two axes would go unnoticed."]
+    return []

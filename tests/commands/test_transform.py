@@ -1,6 +1,5 @@
 import json
-import subprocess
-import sys
+import runpy
 from dataclasses import replace
 from pathlib import Path
 
@@ -37,11 +36,14 @@ def run(capsys):
     return run
 
 
-def test_the_reference_cases(shared):
-    tool, cases = shared / "tools/check_reference.py", shared / "reference/transformations"
-    command = f'"{Path(sys.executable).as_posix()}" -m surveydesk'
-    checked = subprocess.run([sys.executable, tool, cases, "--command", command], capture_output=True, text=True)
-    assert checked.returncode == 0, checked.stdout
+def test_the_reference_cases(shared, run, monkeypatch):
+    differences = runpy.run_path(str(shared / "tools/check_reference.py"))["differences"]
+    monkeypatch.chdir(shared / "reference/transformations")
+    cases = [json.loads(file.read_text(encoding="utf-8")) for file in Path().glob("*.case.json")]
+    assert cases
+    for case in cases:
+        found = run(" ".join(case["args"][1:]))
+        assert not list(differences(case["result"], found, "", case.get("length_tolerance", 1e-4))), case["args"]
 
 
 def test_the_json(run):

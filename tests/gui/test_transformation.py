@@ -77,17 +77,17 @@ def test_a_tick_makes_a_check_point_and_the_fit_follows(desk, tab):
     site = exact_site("similarity").noisy()
     site.target[2, 0] += 0.2
     desk.load(site.job())
-    assert tab.verdict.startswith("Suspect: P3")
+    assert tab.verdict.startswith("Suspect: point P3")
     pairs = tab.page(2).grid
     desk.click(pairs.viewport(), pairs.visualRect(pairs.model().index(2, 0)).topLeft() + QPoint(10, 10))
-    assert desk.cell(pairs, 2, "Status") == "check, suspect"
+    assert desk.cell(pairs, 2, "Status") == "⚠ check, suspect"
     assert float(desk.cell(pairs, 2, "ΔE")) == pytest.approx(-200, abs=30)
     assert tab.result.fitting.estimate.dof == 6 and tab.result.global_test.passed
     assert {"error_map", "outline", "ellipses", "misfits"} <= {layer.key for layer in desk.window.plan.plan.layers}
     desk.click_cell(pairs, 2, "Target")
     assert "P3 (check point)" in desk.window.plan.describe(desk.session.selection.point_ids[0], np.zeros(0, int))
     desk.load(read_job(job_bytes(desk.session.job), "saved"))
-    assert desk.cell(pairs, 2, "Status") == "check, suspect"
+    assert desk.cell(pairs, 2, "Status") == "⚠ check, suspect"
 
 
 def test_models_are_chosen_and_compared(desk, tab):

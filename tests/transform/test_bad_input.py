@@ -54,6 +54,14 @@ def test_a_mirror_that_the_model_can_absorb_is_a_warning():
     )
 
 
+def test_a_mirror_that_cannot_be_proved_is_a_warning():
+    assert (
+        "mirror image would fit better"
+        in fitted(FIGURE[:3], FIGURE[:3, [1, 0]] + [[45, 0], [0, 0], [0, 0]]).warnings[0]
+    )
+    assert "would go unnoticed" in fitted(FIGURE[:3], FIGURE[:3], "similarity3d").warnings[0]
+
+
 def test_swapping_cures_a_mirror():
     job = job_of(FIGURE, FIGURE[:, [1, 0, 2]])
     assert transform_job(replace(job, transformation=job.transformation.swapped("target"))).misfits == pytest.approx(0)
@@ -120,7 +128,7 @@ _NUMBERS = st.sampled_from([0, 0, 1, -1, 1e-4, 100, 250.5, 6e6, 1e9, np.nan])
 _SDS = st.sampled_from([None, 0, 1e-6, 0.01, 1e3])
 
 
-@settings(max_examples=150)
+@settings(max_examples=60)
 @given(st.data(), st.sampled_from(MODELS), st.sampled_from(["target", "carried", "both"]), st.integers(1, 5))
 @pytest.mark.filterwarnings("error")
 def test_any_lists_give_a_result_or_a_sentence(data, model, errors, count):

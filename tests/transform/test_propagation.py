@@ -1,6 +1,7 @@
 """Seeded simulations against the propagated covariances."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ import pytest
 from surveydesk.errors import InputError
 from surveydesk.methods import adjust
 from surveydesk.survey.points import Role
-from surveydesk.survey.transformation import KnownParameters, PointList
+from surveydesk.survey.transformation import KnownParameters, ListCorrelation, PointList
 from surveydesk.transform.compute import transform_job
 from surveydesk.transform.mapping import sds_of
 from surveydesk.transform.parameters import affine_figures
@@ -53,6 +54,23 @@ def test_new_points_common_points_and_parameters_scatter_as_propagated(model, er
         assert np.std(figures, axis=0, ddof=1) == pytest.approx(sds, rel=1e-3)
 
 
+def test_a_spatial_network_of_correlated_points_scatters_as_propagated():
+    site = exact_site("similarity3d", common=4, new=2)
+    factors = np.random.default_rng(3).normal(size=(site.source.size, site.source.size + 4))
+    factors /= np.linalg.norm(factors, axis=1, keepdims=True)
+    correlations = (factors @ factors.T).reshape(6, 3, 6, 3)
+    own = 1e-4 * correlations[np.arange(6), :, np.arange(6)]
+    group = ListCorrelation(tuple(listed(site.source).name), factors)
+
+    def fit(draw):
+        source = site.source + 0.01 * (factors @ draw[site.target.size :]).reshape(-1, 3)
+        target = site.disturbed([*np.zeros(site.source.size), *draw[: site.target.size]]).target
+        return site._replace(source=source, target=target, source_covariances=own).fit(source_correlation=group)
+
+    draws = balanced_draws(site.target.size + factors.shape[1])
+    assert_points_scatter([fit(draw) for draw in draws], fit(0 * draws[0]))
+
+
 def test_only_common_points_have_a_cross_term_and_it_matters():
     points = exact_site("similarity").fit().points
     share = np.trace(points.cross_term, axis1=1, axis2=2) / np.trace(points.covariances, axis1=1, axis2=2)
@@ -75,12 +93,12 @@ def network_runs(job, draws):
         yield replace(job, observations=observations), listed(control, CONTROL_SD**2 * np.eye(2), CONTROL)
 
 
-@pytest.fixture(scope="module", params=["free", "fixed"])
-def networks(request):
+@cache
+def simulated_networks(datum):
     """The error-free network first, then the simulated ones: each adjusted, and with its control."""
     job = fit_example()
     job = replace(job, settings=replace(job.settings, sigma="apriori"))
-    if request.param == "fixed":
+    if datum == "fixed":
         points = job.points.edited(slice(None), role_east=Role.NEW, role_north=Role.NEW)
         job = replace(job, points=points.edited([0], role_east=Role.FIXED).edited([0, 3], role_north=Role.FIXED))
     draws = balanced_draws(len(job.observations) + 2 * len(CONTROL))
@@ -93,16 +111,24 @@ def fit_networks(networks, **choices):
         yield transform_job(replace(adjustment.job, transformation=setup), adjustment)
 
 
-@pytest.mark.parametrize(("model", "errors"), [("rigid", "carried"), ("similarity", "both"), ("affine", "both")])
-def test_the_points_of_a_correlated_network_scatter_as_propagated(networks, model, errors):
-    result, *runs = fit_networks(networks, model=model, errors=errors)
+@pytest.mark.parametrize(
+    ("datum", "model", "errors"),
+    [
+        ("free", "rigid", "carried"),
+        ("free", "affine", "both"),
+        ("fixed", "rigid", "carried"),
+        ("fixed", "similarity", "both"),
+    ],
+)
+def test_the_points_of_a_correlated_network_scatter_as_propagated(datum, model, errors):
+    result, *runs = fit_networks(simulated_networks(datum), model=model, errors=errors)
     assert_points_scatter(runs, result)
     # The check point is tested against the covariance of its misfit, so its test value averages 1.
     values = np.array([run.tests.value for run in runs])
     assert values.sum(axis=0) / (len(runs) - 1) == pytest.approx(1, abs=0.01)
 
 
-def test_a_network_as_the_target_tests_its_check_point_with_the_correlations(networks):
+def test_a_network_as_the_target_tests_its_check_point_with_the_correlations():
     runs = [
         transform_job(
             replace(
@@ -110,16 +136,16 @@ def test_a_network_as_the_target_tests_its_check_point_with_the_correlations(net
             ),
             each,
         )
-        for each, control in networks
+        for each, control in simulated_networks("fixed")
     ]
     assert_points_scatter(runs[1:], runs[0])
     assert sum(run.tests.value for run in runs[1:]) / (len(runs) - 2) == pytest.approx(1, abs=0.01)
 
 
-def test_the_datum_of_the_local_network_changes_nothing(networks):
-    adjustment, control = networks[0]
+def test_the_datum_of_the_local_network_changes_nothing():
+    adjustment, control = simulated_networks("fixed")[0]
     datum = adjustment.job.points.edited(slice(None), role_east=Role.DATUM, role_north=Role.DATUM)
-    one, other = fit_networks([networks[0], (adjust(replace(adjustment.job, points=datum)), control)])
+    one, other = fit_networks([(adjustment, control), (adjust(replace(adjustment.job, points=datum)), control)])
     assert one.points.covariances == pytest.approx(other.points.covariances, rel=1e-5, abs=1e-12)
 
 

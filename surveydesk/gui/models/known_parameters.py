@@ -72,17 +72,17 @@ class KnownSheet(SheetModel):
         self._cells = {"value": values, "sd": sds} | {str(other): correlations[other] for other in range(count)}
 
         def correlation(other: int) -> Field:
-            def text(row: int) -> str:
-                return (
-                    _CORRELATION.write(correlations[row, other])
-                    if other < row < count and correlations[row, other]
-                    else ""
-                )
+            def shown(row: int) -> float:
+                return correlations.item(row, other) or math.nan if other < row < count else math.nan
 
-            column = Column(
-                f"ρ{other + 1}", order, lambda row: text(row)[:6], hint=f"The correlation with row {other + 1}"
+            hint = f"The correlation with parameter {other + 1}"
+            return Field(
+                str(other),
+                Column(f"ρ{other + 1}", order, lambda row: fixed(shown(row), 3), hint=hint),
+                4,
+                exact=lambda row: _CORRELATION.write(shown(row)),
+                applies=lambda row: other < row < count,
             )
-            return Field(str(other), column, 4, exact=text, applies=lambda row: other < row < count)
 
         value = Column("Value", order, lambda row: notations[row][0].write(values[row]))
         sd = Column("σ", order, lambda row: notations[row][1].write(sds[row]) if row < count and sds[row] else "")

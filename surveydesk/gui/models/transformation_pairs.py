@@ -25,6 +25,7 @@ class PairSheet(SheetModel):
     def __init__(self, bench: "Workbench", state: TransformationState) -> None:
         super().__init__(bench)
         self._state = state
+        self._paired_from: tuple[object, ...] = ()
         state.changed.connect(self.refresh)
 
     def _points(self, job: Job, side: Side) -> Points:
@@ -35,15 +36,23 @@ class PairSheet(SheetModel):
 
     def refresh(self) -> None:
         job = self.session.job
-        setup, source, target = job.transformation, self._points(job, "source"), self._points(job, "target")
-        names = [np.where(points.enabled, points.name, "") for points in (source, target)]
-        self._partners = partners_of(names[0], names[1], setup.pairings)
-        self._source, self._target, paired = source, target, self._partners.source >= 0
-        self._partner_names = np.where(paired, np.append(source.name, "")[self._partners.source], "")
-        # A partner that was typed but is not in the source stays in its cell, marked.
-        typed = [each for each in setup.pairings if each.source and each.target in target.row_by_name]
-        self._partner_names[target.find([each.target for each in typed])] = [each.source for each in typed]
+        source, target, pairings = self._points(job, "source"), self._points(job, "target"), job.transformation.pairings
+        self._source, self._target = source, target
+        # Pairing long lists takes a while, and most edits change no name.
+        inputs = (source.name, source.enabled, target.name, target.enabled, pairings)
+        if [*map(id, inputs)] != [*map(id, self._paired_from)]:
+            self._paired_from = inputs
+            self._pair(source, target, pairings)
         super().refresh()
+
+    def _pair(self, source: Points, target: Points, pairings: tuple[Pairing, ...]) -> None:
+        names = [np.where(points.enabled, points.name, "") for points in (source, target)]
+        self._partners = partners_of(names[0], names[1], pairings)
+        self._partner_names = np.append(source.name, "")[self._partners.source]
+        # A partner that was typed but is not in the source stays in its cell, marked.
+        typed = {each.target: each.source for each in pairings}
+        for row in np.flatnonzero(self._partners.source < 0).tolist() if typed else ():
+            self._partner_names[row] = typed.get(names[1][row], "")
 
     def row_ids(self, job: Job) -> Ints:
         return self._target.id
@@ -95,6 +104,8 @@ class PairSheet(SheetModel):
     def fault(self, row: int, key: str) -> str:
         if key == "source" and self._partner_names[row] and self._partners.source[row] < 0:
             return f"The source has no point called {self._partner_names[row]} in use. Correct the name."
+        if key == "Status" and self.fields[-1].column.values[row].endswith("suspect"):
+            return "This pair fails its test. Check its coordinates, and that both names mean one mark."
         return ""
 
     def written(self, job: Job, cells: list[Cell]) -> Job:
