@@ -7,8 +7,8 @@ from surveydesk.gui.controllers.appearance import AppearanceController
 from surveydesk.gui.controllers.crashes import CrashController
 from surveydesk.gui.controllers.documents import DocumentController
 from surveydesk.gui.controllers.editors import EditorsController
-from surveydesk.gui.controllers.help import HelpController
 from surveydesk.gui.controllers.exporting import ExportController
+from surveydesk.gui.controllers.help import HelpController
 from surveydesk.gui.controllers.importing import ImportController
 from surveydesk.gui.controllers.plan import PlanController
 from surveydesk.gui.controllers.problems import ProblemsController

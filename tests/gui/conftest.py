@@ -12,8 +12,8 @@ def open_window(qtbot, qapp, tmp_path, monkeypatch):
     set_up(qapp)
     drivers = []
 
-    def open_one(welcome=False):
-        drivers.append(Driver(qtbot, monkeypatch, welcome))
+    def open_one(**options):
+        drivers.append(Driver(qtbot, monkeypatch, **options))
         return drivers[-1]
 
     yield open_one

@@ -14,11 +14,11 @@ _KEYS = {"\t": Qt.Key.Key_Tab, "\n": Qt.Key.Key_Return}
 
 
 class Driver:
-    def __init__(self, qtbot, monkeypatch, welcome=False):
+    def __init__(self, qtbot, monkeypatch, welcome=False, answers=()):
         self.qtbot = qtbot
         self.messages = []
         """The text of each message box."""
-        self.answers = []
+        self.answers = list(answers)
         """Buttons to press in the coming boxes. Without one, a box is dismissed."""
         self.paths = []
         """For the coming file dialogs: a path, or a list of paths to open."""

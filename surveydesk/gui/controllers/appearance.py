@@ -11,6 +11,7 @@ from surveydesk.gui.views.main_window import MainWindow
 from surveydesk.gui.workbench import Workbench
 
 _THEMES = {"system": "Like the &system", "light": "&Light", "dark": "&Dark"}
+_SMALL_SCREEN = 900
 _SCHEMES = {"light": Qt.ColorScheme.Light, "dark": Qt.ColorScheme.Dark}
 
 
@@ -27,6 +28,8 @@ def apply_theme() -> None:
 
 
 def restore_layout(window: MainWindow) -> None:
+    if not QSettings().contains("layout/window") and window.screen().availableSize().height() < _SMALL_SCREEN:
+        window.setWindowState(Qt.WindowState.WindowMaximized)
     restorers = {
         "window": window.restoreGeometry,
         "beside": window.beside.restoreState,

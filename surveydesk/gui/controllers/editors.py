@@ -1,5 +1,6 @@
 """The editors of points and observations, and the Edit menu."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -13,7 +14,9 @@ from surveydesk.gui.views.grid_view import GridView
 from surveydesk.gui.views.sheet_grid import SheetGrid
 from surveydesk.gui.views.sheet_view import SheetView
 from surveydesk.gui.workbench import Workbench
+from surveydesk.network.result import Adjustment
 from surveydesk.survey.job import TableName
+from surveydesk.survey.points import Role
 
 
 class EditorsController:
@@ -33,6 +36,8 @@ class EditorsController:
             bench.add_action("Edit/switch", "Switch &off, with a reason…", self._switch_off, "F8"),
             bench.add_action("Edit/switch", "Switch o&n", partial(self._switch, True, ""), "Shift+F8"),
         ]
+        take = partial(bench.with_result, self._take_coordinates)
+        bench.add_action("Edit/job", "Copy the &adjusted coordinates into the points", take)
         for view in (self.points, self.observations):
             view.grid.addActions(self.switches)
         self._session.job_changed.connect(self._name_steps)
@@ -89,6 +94,18 @@ class EditorsController:
         box = boxes[0] if boxes else self.points.filter_bar.box
         box.setFocus()
         box.selectAll()
+
+    def _take_coordinates(self, result: Adjustment) -> None:
+        """Only for new points: any other coordinate is a given value, and the result depends on it."""
+        if not result.converged:
+            self._bench.warn("Nothing was copied", "The adjustment did not converge.")
+            return
+        points = self._session.job.with_listed_points().points
+        new = result.adjusted & (points.roles == Role.NEW)
+        east, north, height = np.where(new, result.coordinates, points.coordinates).T
+        job = self._session.job.with_table(replace(points, east=east, north=north, height=height))
+        self._session.edit(job, "copy the adjusted coordinates")
+        self._bench.show_tab(self.points)
 
     def _switch_off(self) -> None:
         reason, accepted = QInputDialog.getText(self._bench.window, "Switch off", "Why? The report gives the reason.")

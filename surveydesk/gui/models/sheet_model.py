@@ -185,5 +185,6 @@ class SheetModel(GridModel):
             value = ON if Qt.CheckState(value) == Qt.CheckState.Checked else OFF
         elif role != EDIT or value == (self.data(index, EDIT) or ""):
             return False
-        self.write([Cell(self.row_on(index.row()), field.key, value)], f"edit {field.column.title.lower()}")
+        step = f"switch {value}" if field.tick else f"edit {field.column.title}"
+        self.write([Cell(self.row_on(index.row()), field.key, value)], step)
         return True

@@ -81,8 +81,8 @@ class GridView(QTableView):
             self.selectionModel().select(selection, _Command.ClearAndSelect)
         finally:
             self._following = False
-        if len(lines):
-            self.scrollTo(self.currentIndex())
+        if len(lines) and not self.viewport().rect().contains(0, self.visualRect(self.currentIndex()).center().y()):
+            self.scrollTo(self.currentIndex(), QAbstractItemView.ScrollHint.PositionAtCenter)
 
     def copy(self) -> None:
         """Put the selected cells on the clipboard, as a spreadsheet would."""

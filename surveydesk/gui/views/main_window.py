@@ -61,7 +61,7 @@ class MainWindow(QMainWindow):
         self.statusBar().addPermanentWidget(self.position)
         self.statusBar().addPermanentWidget(self.state)
         self.setAcceptDrops(True)
-        self.resize(self.screen().availableSize().boundedTo(QSize(1600, 1000)))
+        self.resize((self.screen().availableSize() * 0.9).boundedTo(QSize(1600, 1000)))
         self.reset_layout()
 
     def show_desk(self) -> None:

@@ -65,6 +65,8 @@ class SheetView(QWidget):
     def _explain_cell(self) -> None:
         """Say what is wrong here, or else in the row that was just left."""
         model, current = self.model, self.grid.currentIndex()
+        if model.updating:
+            return
         faults, remark = [], ""
         for line in (current.row(), current.row() - 1):
             if 0 <= line < len(model.order):

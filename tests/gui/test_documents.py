@@ -1,0 +1,122 @@
+"""No work is lost: saving, closing, autosave, and faults of the program."""
+
+import shutil
+import sys
+
+import pytest
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QApplication
+
+from surveydesk.formats.job_file import job_bytes, read_job, save_job
+from surveydesk.gui.controllers.crashes import CrashController, log_path
+from surveydesk.gui.controllers.documents import DocumentController
+from surveydesk.gui.controllers.recovery import RecoveryController
+from tests.examples.networks import bridge_example
+
+
+@pytest.fixture
+def path(tmp_path):
+    save_job(bridge_example(), tmp_path / "Most č.sdjob")
+    return tmp_path / "Most č.sdjob"
+
+
+def open_and_edit(desk, path):
+    desk.paths.append(path)
+    desk.press("Ctrl+O")
+    desk.click_cell(desk.tab("Points").grid, 0, "Note")
+    desk.type("edited\n")
+
+
+def note_in(path):
+    return read_job(path.read_bytes(), path.name).points.note[0]
+
+
+def test_open_edit_save_and_reopen_from_the_recent_files(desk, path):
+    open_and_edit(desk, path)
+    assert desk.window.isWindowModified()
+    desk.press("Ctrl+S")
+    assert not desk.window.isWindowModified()
+    desk.press("Ctrl+N")
+    menu = desk.bench.controller(DocumentController).recent_menu
+    menu.aboutToShow.emit()
+    menu.actions()[0].trigger()
+    desk.settle()
+    assert desk.session.job.points.note[0] == "edited"
+
+
+@pytest.mark.parametrize(
+    ("answer", "closes", "note"), [("Cancel", False, ""), ("Don't save", True, ""), ("Save", True, "edited")]
+)
+def test_closing_asks_about_unsaved_changes(desk, path, answer, closes, note):
+    open_and_edit(desk, path)
+    desk.answers.append(answer)
+    desk.window.close()
+    desk.settle()
+    assert "Most č" in desk.messages[0]
+    assert desk.window.isVisible() != closes
+    assert note_in(path) == note
+
+
+def test_a_save_that_fails_keeps_the_window_open(desk, path):
+    open_and_edit(desk, path)
+    desk.session.mark_saved(None, path.parent / "gone" / path.name)
+    desk.answers.append("Save")
+    desk.window.close()
+    desk.settle()
+    assert desk.window.isVisible()
+    assert "could not be written" in desk.messages[-1]
+
+
+def test_a_damaged_file_leaves_the_open_job_and_itself_as_they_were(desk, path):
+    desk.load(job := bridge_example())
+    path.write_bytes(damaged := path.read_bytes()[:900])
+    desk.paths.append(path)
+    desk.press("Ctrl+O")
+    assert "damaged" in desk.messages[0]
+    assert desk.session.job is job
+    assert path.read_bytes() == damaged
+
+
+def test_a_dropped_job_opens(desk, path):
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(path)])
+    for kind in (QDragEnterEvent, QDropEvent):
+        event = kind(QPointF(9, 9), Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier(0))
+        QApplication.sendEvent(desk.window, event)
+    desk.settle()
+    assert desk.session.path == path
+
+
+def test_unsaved_work_is_recovered_after_a_crash(desk, open_window, path):
+    recovery = desk.bench.controller(RecoveryController)
+    open_and_edit(desk, path)
+    assert recovery.timer.isActive()
+    recovery.timer.start(0)
+    desk.qtbot.waitUntil(recovery.own.path.exists)
+    assert not open_window().messages, "The work of a program that is still running is not offered."
+
+    # What a crash leaves is the same files, with nobody holding their lock.
+    for suffix in (".sdjob", ".json"):
+        shutil.copy(recovery.own.path.with_suffix(suffix), recovery.own.path.with_name(f"crashed{suffix}"))
+    later = open_window(answers=["Recover"])
+    later.settle()
+    assert job_bytes(later.session.job) == job_bytes(desk.session.job)
+    assert later.session.modified
+    assert note_in(path) == ""
+    later.press("Ctrl+S")
+    assert note_in(path) == "edited"
+    assert list(recovery.own.path.parent.glob("*.sdjob")) == [recovery.own.path]
+
+
+@pytest.mark.qt_no_exception_capture
+def test_a_fault_in_the_worker_is_logged_and_the_job_can_be_saved(desk, path, monkeypatch):
+    monkeypatch.setattr(sys, "excepthook", desk.bench.controller(CrashController).handle)
+    open_and_edit(desk, path)
+    desk.answers.append("Save the job as…")
+    desk.paths.append(rescued := path.with_name("rescued.sdjob"))
+    desk.bench.run("Dividing", lambda progress: 1 / 0, print)
+    desk.qtbot.waitUntil(rescued.exists)
+    assert str(log_path()) in desk.messages[0]
+    assert "ZeroDivisionError" in log_path().read_text(encoding="utf-8")
+    assert note_in(rescued) == "edited"

@@ -1,0 +1,65 @@
+"""The welcome page, the look of the window, and the manual."""
+
+import re
+
+import pytest
+from PySide6.QtGui import QAction
+
+from surveydesk.files import shipped
+from surveydesk.gui import theme
+from surveydesk.gui.controllers.appearance import restore_layout
+from surveydesk.gui.controllers.help import HelpController
+
+
+@pytest.mark.parametrize("number", range(6))
+def test_each_example_opens_with_one_click_adjusts_and_fits_a_small_screen(open_window, number):
+    desk = open_window(welcome=True)
+    desk.click(desk.window.welcome.cards[3 + number])
+    assert desk.session.path is None
+    assert "simulated" in desk.session.job.settings.description.lower()
+    desk.press("F5")
+    assert desk.session.result.converged
+    assert (len(desk.session.result.suspects) > 0) == (number == 0)
+    for tabs in (desk.window.editors, desk.window.results):
+        for title in map(tabs.tabText, range(tabs.count())):
+            assert desk.tab(title).isVisible()
+    assert desk.window.minimumSizeHint().width() <= 1366
+    assert desk.window.minimumSizeHint().height() <= 700
+    assert not desk.messages
+
+
+def test_the_theme_and_the_layout_are_remembered(open_window):
+    desk = open_window()
+    desk.menu("Dark")
+    assert theme.is_dark()
+    desk.window.beside.setSizes([400, 900])
+    sizes = desk.window.beside.sizes()
+    desk.window.close()
+    later = open_window()
+    restore_layout(later.window)
+    later.window.resize(desk.window.size())
+    later.settle()
+    assert later.action("Dark").isChecked()
+    assert later.window.beside.sizes() == pytest.approx(sizes, abs=3)
+
+
+def test_no_two_commands_share_a_key(desk):
+    own = [action for action in desk.window.findChildren(QAction) if action.parent() is desk.window]
+    keys = [key.toString() for action in own for key in action.shortcuts()]
+    assert len(keys) == len(set(keys))
+
+
+def test_f1_opens_the_manual_which_can_be_searched(desk):
+    desk.press("F1")
+    manual = desk.bench.controller(HelpController).manual
+    desk.qtbot.keyClicks(manual.search, "Takahashi\r")
+    assert manual.text.textCursor().selectedText() == "Takahashi"
+
+
+def test_every_link_and_picture_of_the_manual_exists():
+    pages = list(shipped("docs").glob("*.md"))
+    contents = shipped("docs", "README.md").read_text(encoding="utf-8")
+    for page in pages:
+        assert page.name == "README.md" or page.name in contents
+        for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8")):
+            assert (page.parent / link).exists(), f"{page.name}: {link}"
