@@ -107,7 +107,7 @@ def test_a_network_is_adjusted_and_fitted_with_its_covariance(run):
     save_job(replace(job, transformation=TransformationSetup()), Path("network.sdjob"))
     result = run("network.sdjob control.csv --model rigid --check 505")
     assert result == run("whole.sdjob")
-    assert result["errors"] == "carried" and result["points"]["R1"]["cross_term"][0][0] != 0
+    assert result["errors"] == "carried" and abs(result["points"]["R1"]["cross_term"][0][0]) > 1e-8
 
 
 @pytest.mark.parametrize(

@@ -61,8 +61,9 @@ def fit_example():
     steps = np.where(exact.kind == Kind.DIRECTION, 1e-5 * math.pi / 200, 1e-4)
     values = np.round(random.normal(exact.value, exact.sd) / steps) * steps
     east, north, notes = map(list, zip(*LOCAL.values(), strict=True))
-    roles = [Role.DATUM if name in SIGHTS else Role.NEW for name in LOCAL]
-    points = Points.of(name=list(LOCAL), east=east, north=north, note=notes, role_east=roles, role_north=roles)
+    points = Points.of(
+        name=list(LOCAL), east=east, north=north, note=notes, role_east=Role.DATUM, role_north=Role.DATUM
+    )
     given = np.round(random.normal(national([LOCAL[name][:2] for name in CONTROL]), CONTROL_SD), 3)
     control = PointList.of(name=CONTROL, east=given[:, 0], north=given[:, 1], sd_east=CONTROL_SD, sd_north=CONTROL_SD)
     description = (

@@ -178,7 +178,7 @@ def test_a_network_is_fitted_onto_control_exported_and_taken_over(desk, tab, tmp
     desk.load(replace(example, transformation=TransformationSetup()))
     desk.paths += [tmp_path / "control.txt", tmp_path / "out.csv"]
     desk.menu("Fit this adjusted network onto control")
-    assert tab.verdict.startswith("The fit passes") and tab.result.points.cross_term[-1].any()
+    assert tab.verdict.startswith("The fit passes") and abs(tab.result.points.cross_term[-1, 0, 0]) > 1e-8
     expected = tab.result.points.coordinates
 
     desk.click(tab.editor.export_button)

@@ -83,7 +83,9 @@ class ListPage(QWidget):
         self.paste_button = _button("Paste list", "Replace the list with the one on the clipboard, in any layout")
         self.swap_button = _button("Swap E and N", "Exchange east and north in this list")
         self.sheet, self._pages = SheetView(model, filtered=False), QStackedWidget()
-        text = f"The {side} points are the job's adjusted points, with the network's whole covariance."
+        text = (
+            f"The {side} points are the job's adjusted points (see Coordinates), with the network's whole covariance."
+        )
         note = QWidget()
         note.setLayout(column_of(plain_label(text), None, margin=8))
         self._pages.addWidget(self.sheet)
