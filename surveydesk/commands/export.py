@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from surveydesk.commands.inputs import add_input_arguments, load_job
-from surveydesk.commands.output import warn
+from surveydesk.commands.output import protect_inputs, warn
 from surveydesk.drawing.network_plan import network_plan
 from surveydesk.errors import InputError
 from surveydesk.formats.exports import EXPORTS, TABLE_TYPES
@@ -62,13 +62,12 @@ def run(arguments: argparse.Namespace) -> int:
 def _check(paths: dict[str, Path], inputs: list[Path]) -> None:
     if not paths:
         raise InputError(f"Say what to write, with one or more of --{', --'.join(_OUTPUTS)}.")
-    taken = {path.resolve() for path in inputs}
+    protect_inputs(inputs, *paths.values())
+    if len({path.resolve() for path in paths.values()}) < len(paths):
+        raise InputError("Two outputs have the same name, and one would replace the other. Give each its own.")
     for key, path in paths.items():
         if path.suffix.lower() not in _OUTPUTS[key][1]:
             raise InputError(f"The name after --{key} must end in {' or '.join(_OUTPUTS[key][1])}.", path)
-        if path.resolve() in taken and key != "job":
-            raise InputError("It is an input, or another output, of this command. Choose another name.", path)
-        taken.add(path.resolve())
     if "plan" in paths and paths["plan"].suffix.lower() == ".png":
         require_qt(window=False)
 

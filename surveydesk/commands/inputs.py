@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from dataclasses import fields, replace
 from pathlib import Path
+from typing import Any
 
 from surveydesk.commands.output import warn
 from surveydesk.commands.overrides import add_override_arguments, with_overrides
@@ -65,8 +66,12 @@ def _columns(text: str) -> tuple[str, ...]:
 
 
 def reading_options(arguments: Namespace) -> ReadOptions:
-    given = {each.name: value for each in fields(ReadOptions) if (value := getattr(arguments, each.name, None))}
-    return ReadOptions(**given | ({"epsg": str(given["epsg"])} if "epsg" in given else {}))
+    given: dict[str, Any] = {
+        each.name: value for each in fields(ReadOptions) if (value := getattr(arguments, each.name, None))
+    }
+    if "epsg" in given:
+        given["epsg"] = str(given["epsg"])
+    return ReadOptions(**given)
 
 
 def load_job(arguments: Namespace) -> Job:

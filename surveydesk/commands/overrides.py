@@ -4,7 +4,7 @@ import math
 from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
 from collections.abc import Callable
 from dataclasses import fields, replace
-from typing import get_args
+from typing import Any, get_args
 
 import numpy as np
 
@@ -105,7 +105,7 @@ def with_overrides(job: Job, arguments: Namespace) -> Job:
         job = _as_free_network(job)
     settings = job.settings
     changed = {name: value for name in _REDUCTIONS if (value := getattr(arguments, name)) is not None}
-    implied: dict[str, object] = {"curvature": True} if "refraction" in changed else {}
+    implied: dict[str, Any] = {"curvature": True} if "refraction" in changed else {}
     implied |= {"epsg": None} if "scale_factor" in changed else {}
     settings = replace(
         settings,

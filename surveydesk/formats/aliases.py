@@ -7,7 +7,7 @@ import numpy as np
 
 from surveydesk.arrays import Bools, Floats, Ints
 from surveydesk.formats.headings import plain_word
-from surveydesk.survey.job import STATION, Job
+from surveydesk.survey.job import STATION, TARGET, Job
 from surveydesk.survey.kinds import Kind
 from surveydesk.survey.points import HEIGHT, Role
 
@@ -19,6 +19,7 @@ _SAME_SHOT = 0.05
 _SAME_MARK = (0.1, 1 / 3000, 1.0)
 """A traverse misses its marks by more: at least, as a share of the job's extent, and at most."""
 _SAME_HEIGHT = 0.3
+_SAME_NAME = "nearly the same name"
 _NEIGHBOURS = 12
 
 
@@ -55,6 +56,9 @@ def suggest_aliases(job: Job, positions: Floats) -> list[Alias]:
         kept, gone = sorted((one, other), key=lambda row: rank[row])
         if not sighted[gone]:
             kept, gone = gone, kept
+        # A point that a field file only stores was computed from its own shots, and is no control for them.
+        if not sighted[kept] and points.source[kept] == points.source[gone] >= 0 and reason != _SAME_NAME:
+            continue
         usable = sighted[gone] and one * count + other not in joined and points.enabled[[one, other]].all()
         if usable and (gone not in best or rank[kept] < rank[best[gone][0]]):
             best[gone] = kept, reason
@@ -75,8 +79,12 @@ def suggest_aliases(job: Job, positions: Floats) -> list[Alias]:
 
 def _in_several_sets(job: Job) -> Bools:
     """A check shot is taken once. A closing sight is read again, or serves as a backsight."""
-    directions = job.ends[job.observations.kind <= Kind.ANGLE]
-    several: Bools = np.bincount(directions[:, 1:].ravel() + 1, minlength=len(job.points) + 1)[1:] > 1
+    observations, count = job.observations, len(job.points)
+    rows = np.flatnonzero(observations.kind == Kind.DIRECTION)
+    sets = np.unique(job.ends[rows, STATION] * 2**32 + observations.set[rows], return_inverse=True)[1]
+    targets = np.unique(sets * count + job.ends[rows, TARGET]) % count
+    turned = job.ends[observations.kind == Kind.ANGLE, 1:].ravel()
+    several: Bools = np.bincount(np.concatenate([targets, turned[turned >= 0]]), minlength=count) > 1
     return several
 
 
@@ -112,7 +120,7 @@ def _by_name(job: Job, positions: Floats) -> Pairs:
     points, alike = job.points, defaultdict(list)
     for row, name in enumerate(points.name.tolist()):
         alike[plain_word(name)].append(row)
-    pairs = {(rows[0], row): "nearly the same name" for word, rows in alike.items() if word for row in rows[1:]}
+    pairs = {(rows[0], row): _SAME_NAME for word, rows in alike.items() if word for row in rows[1:]}
     for row in np.flatnonzero(points.note != "").tolist():
         named = points.row_by_name.get(points.note[row].replace(",", " ").rpartition(" ")[2], row)
         if named != row and np.isfinite(positions[[row, named], 0]).all():

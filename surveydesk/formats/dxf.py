@@ -70,7 +70,7 @@ class _Drawing:
     def __init__(self, result: Adjustment, plan: Floats, progress: Progress) -> None:
         self._result, self._plan, self._progress = result, plan, progress
         self._metres = result.job.settings.units.metres
-        self._placed = np.isfinite(plan).all(axis=1)
+        self._placed = np.isfinite(plan.sum(axis=1))
         self._sights = Sightlines.of(result.job)
         lengths = np.hypot(*(plan[self._sights.pairs[:, 0]] - plan[self._sights.pairs[:, 1]]).T)
         self._usual = float(np.median(lengths[lengths > 0])) if (lengths > 0).any() else 100.0

@@ -19,6 +19,7 @@ from surveydesk.survey.rounds import Pointing
 from surveydesk.survey.settings import Settings
 from surveydesk.survey.units import LengthUnit
 
+_FLAT_ENOUGH = 150.0
 _ROUNDING = 0.002
 """Controllers repeat a point's coordinates with fewer decimals."""
 
@@ -141,6 +142,14 @@ class FieldBook:
         points = self.built.points
         if held := [name for name, point in points.items() if name in self.observed and Role.FIXED in point.roles]:
             self.built.remark(f"Held fixed, as their coordinates come before any sight to them: {list_names(held)}.")
+        sights = zip(self.built.kinds, self.built.values, strict=True)
+        longest = max((value for kind, value in sights if kind == Kind.SLOPE_DISTANCE), default=0)
+        if longest > _FLAT_ENOUGH and not settings.reductions.curvature:
+            drop = longest * longest * (1 - settings.reductions.refraction) / (2 * settings.reductions.earth_radius)
+            self.built.remark(
+                f"Curvature and refraction are off, and come to {1000 * drop:.0f} mm of height on its longest sight. "
+                "Switch them on in the job's settings (--curvature) if heights matter."
+            )
         supply_plan_datum(self.built)
         supply_height_datum(self.built)
         return self.built.job(settings)

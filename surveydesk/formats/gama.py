@@ -113,7 +113,7 @@ class _GamaReader(XmlReader):
             kind: (_number(attributes[key]), 0, 1) for kind, key in DEFAULT_ATTRIBUTES.items() if key in attributes
         }
         if terms := [_number(word) for word in attributes.get("distance-stdev", "").split()]:
-            a, b, c, *_ = *terms, *(0, 1)[len(terms) - 1 :]
+            a, b, c = [*terms, *[0.0, 1.0][len(terms) - 1 :]][:3]
             if len(terms) > 3 or not 0 <= c <= 10:
                 raise ValueError("distance-stdev must be “a”, “a b” or “a b c”, for a + b·D^c mm. Mend it.")
             self.defaults[Kind.DISTANCE] = self.defaults[Kind.SLOPE_DISTANCE] = (a, b, c)

@@ -21,9 +21,16 @@ from surveydesk.formats.spreadsheet import printable
 from surveydesk.network.result import Adjustment
 from surveydesk.progress import Progress, quiet
 from surveydesk.survey.angles import GON
-from surveydesk.survey.kinds import IS_ANGULAR, Kind
+from surveydesk.survey.kinds import IS_ANGULAR, USES_AXIS, Kind
 from surveydesk.survey.points import EAST, HEIGHT, NORTH, Role
 
+_HEAD = """<?xml version="1.0" encoding="utf-8"?>
+<gama-local xmlns="http://www.gnu.org/software/gama/gama-local">
+<network axes-xy="ne" angles="left-handed">
+<description>{}</description>
+<parameters sigma-apr="1" conf-pr="{}" sigma-act="{}" tol-abs="1000000"/>
+<points-observations>
+"""
 _TAGS = {kind: tag for tag, kind in SIGHT_TAGS.items()}
 _LETTERS = (("x", NORTH), ("y", EAST), ("z", HEIGHT))
 _CONTAINERS = np.array(["obs"] * 6 + ["height-differences"] + ["vectors"] * 3 + ["coordinates"] * 3, object)
@@ -37,12 +44,7 @@ def write_gama(result: Adjustment, path: Path, progress: Progress = quiet) -> li
     clusters = writer.clusters()
     description = "\n".join(filter(None, [*alerts(result), settings.title, settings.description]))
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="\n") as file:
-        file.write(
-            '<?xml version="1.0" encoding="utf-8"?>\n<gama-local xmlns="http://www.gnu.org/software/gama/gama-local">\n'
-            f'<network axes-xy="ne" angles="left-handed">\n<description>{escape(printable(description))}</description>\n'
-            f'<parameters sigma-apr="1" conf-pr="{settings.confidence}" sigma-act="{settings.sigma}" tol-abs="1000000"/>\n'
-            "<points-observations>\n"
-        )
+        file.write(_HEAD.format(escape(printable(description)), settings.confidence, settings.sigma))
         file.writelines(writer.points())
         for number, rows in enumerate(clusters):
             if number % 200 == 0:
@@ -107,18 +109,13 @@ class _GamaWriter:
             (roles == Role.DATUM) & np.isfinite(given) | np.isnan(result.coordinates), given, result.coordinates
         )
         observed = np.zeros(len(points) + 1, bool)
-        observed[result.job.ends[self.written]] = True
+        observed[result.job.ends[self.written & USES_AXIS[self.kinds, EAST]]] = True
         for row in np.flatnonzero(points.enabled & (points.name != "")).tolist():
             values = fixed = adjusted = ""
             for letter, axis in _LETTERS:
                 if math.isfinite(coordinates[row, axis]):
                     values += f' {letter}="{coordinates[row, axis]:.7f}"'
-                is_mark = (
-                    axis != HEIGHT
-                    and observed[row]
-                    and math.isnan(coordinates[row, axis])
-                    and result.adjusted[:, axis].any()
-                )
+                is_mark = axis != HEIGHT and observed[row] and math.isnan(coordinates[row, axis])
                 if roles[row, axis] == Role.FIXED:
                     fixed += letter
                 elif result.adjusted[row, axis] or is_mark:
@@ -130,7 +127,7 @@ class _GamaWriter:
         """The rows that must share one element: a direction set, a vector, and whatever is correlated."""
         observations, rows = self.observations, np.flatnonzero(self.written)
         first_rows: dict[object, int] = {}
-        label = np.arange(len(observations))
+        label: Ints = np.arange(len(observations))
         columns = (
             rows,
             _CONTAINERS[self.kinds[rows]],
@@ -182,7 +179,9 @@ class _GamaWriter:
             rows = [row for vector in vectors for row in vector]
             yield from map(self._vector, vectors)
         elif container == "coordinates":
-            rows = sorted(rows, key=lambda row: (observations.station[row], _XYZ_ORDER[self.kinds[row] - Kind.EAST]))
+            rows = sorted(
+                rows, key=lambda row: (observations.station[row], _XYZ_ORDER[int(self.kinds[row]) - Kind.EAST])
+            )
             yield from self._coordinates(rows)
         else:
             yield from (self._sight(row, station if container == "obs" else "") for row in rows)

@@ -48,7 +48,7 @@ def write_geojson(result: Adjustment, path: Path, progress: Progress = quiet) ->
 
 
 def _features(result: Adjustment, positions: Floats) -> Iterator[dict[str, object]]:
-    points, placed = result.job.points, np.isfinite(positions).all(axis=1)
+    points, placed = result.job.points, np.isfinite(positions.sum(axis=1))
     coordinates, sds = np.round(result.coordinates, 5), np.round(result.sds, 6)
 
     def feature(kind: str, rows: object, properties: dict[str, object]) -> dict[str, object]:

@@ -70,7 +70,7 @@ def role_cells(points: Points, axes: Sequence[int]) -> dict[str, Array]:
 
 
 def _switches(enabled: Array) -> Array:
-    return np.array(["no", "yes"], object)[enabled.astype(int)]
+    return np.where(enabled, "yes", "no")
 
 
 def _point_sheet(job: Job) -> Sheet:

@@ -196,7 +196,9 @@ def _headerless(table: TextTable, columns: tuple[str, ...]) -> Listing:
     # An unknown header must not be guessed past: it may say that these are no coordinates.
     unknown_header = bool(start and len(head[start - 1]) == len(head[start]) and table.separator != " ")
     fields = _checked(columns, table) if columns else () if unknown_header else _guess_fields(sample)
-    return replace(listing, fields=(*fields, *[""] * (width - len(fields))))
+    # A description at the end may itself hold separators.
+    spare = 0 if fields[-1:] == ("note",) else width - len(fields)
+    return replace(listing, fields=(*fields, *[""] * spare))
 
 
 def _guess_fields(rows: list[list[str]]) -> tuple[str, ...]:

@@ -26,7 +26,7 @@ from surveydesk.formats.options import PlainAngles, Question, ReadOptions
 from surveydesk.formats.text import numbered
 from surveydesk.progress import Progress
 from surveydesk.survey.kinds import DEFINITIONS, Kind
-from surveydesk.survey.units import METRES_PER, AngleUnit, LengthUnit
+from surveydesk.survey.units import AngleUnit, LengthUnit
 
 _ANGULAR = {kind for kind, definition in DEFINITIONS.items() if definition.angular}
 _NUMERIC = (
@@ -57,7 +57,7 @@ class ValueReader(ListReader):
         super().__init__(listing, _NUMERIC, built, options, progress)
         self.angle_unit: AngleUnit = "gon"
         self._row_units = {field: self.parsed(field, _unit) for field in ("unit", "sd_unit")}
-        if feet := METRES_PER.keys() & self._row_units["unit"] - {"m"}:
+        if feet := {"ft", "usft"} & {*self._row_units["unit"]}:
             self.length_unit = cast(LengthUnit, min(feet))
 
     def values(self, entries: Sequence[Entry]) -> list[float]:
@@ -90,7 +90,7 @@ class ValueReader(ListReader):
             angle = read_angle(entry.text, cast(PlainAngles, unit) if unit in ANGLE_CHOICES else notation)
             if abs(angle) > 2 * math.tau:
                 raise ValueError(f"The angle “{entry.text}” is over two circles. Correct it, or check the angle unit.")
-            return angle % math.tau if angle < 0 and entry.kind != Kind.ZENITH else angle
+            return angle
         return read_measure(entry.text, self.mark, self._length_size(unit))
 
     def _length_size(self, unit: str) -> float:

@@ -80,12 +80,12 @@ def _entries(reader: ValueReader) -> Iterator[Entry]:
             yield Entry(row, kind, "value", text, "sd", sd)
         return
     fields = [field for field in listing.fields if field in WIDE_KINDS]
+    is_vector = "vector_east" in fields
     # One plain column of standard deviations can serve only values of one unit.
-    shared = "sd" if len(fields) == 1 or all(field.startswith("vector") for field in fields) else ""
+    shared = "sd" if len(fields) == 1 or is_vector else ""
     if not shared and any(listing.cells("sd")):
         example = f"sd {fields[0].replace('_', ' ')}"
         raise reader.error(f"It is not clear which values the column “sd” belongs to. Name it like “{example}”.", 0)
-    is_vector = "vector_east" in fields
     columns = []
     for field in fields:
         sd_field = f"sd_{field}" if f"sd_{field}" in listing.fields else shared

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from surveydesk.errors import InputError
 from surveydesk.survey.units import AxisOrder, LengthUnit
@@ -45,9 +45,10 @@ NO_OPTIONS = ReadOptions()
 class Question(InputError):
     """The file can be read in more than one way, and an option must decide."""
 
-    def __init__(self, question: str, option: str, choices: Mapping[str, str], file: str, line: int = 0) -> None:
+    def __init__(self, question: str, option: str, choices: Mapping[Any, str], file: str, line: int = 0) -> None:
         """`choices` describes each value of the option. Without any, the answer is free text."""
-        self.question, self.option, self.choices = question, option, dict(choices)
+        self.question, self.option = question, option
+        self.choices: dict[str, str] = dict(choices)
         flag = "--" + option.replace("_", "-")
         free = f"{flag} {'CODE' if option == 'epsg' else 'NAME'}"
         answers = " or ".join(f"{flag} {value} ({meaning})" for value, meaning in choices.items())

@@ -7,14 +7,11 @@ from dataclasses import replace
 from surveydesk.errors import InputError
 from surveydesk.formats.builder import JobBuilder, PointDraft
 from surveydesk.formats.headings import plain_word
-from surveydesk.formats.layout import Listing, find_listings
+from surveydesk.formats.layout import Listing
 from surveydesk.formats.list_reader import NO, YES, ListReader
-from surveydesk.formats.options import NO_OPTIONS, Question, ReadOptions
-from surveydesk.formats.tables import read_tables
-from surveydesk.progress import Progress, quiet
-from surveydesk.survey.job import Job
+from surveydesk.formats.options import Question, ReadOptions
+from surveydesk.progress import Progress
 from surveydesk.survey.points import AXES, Role
-from surveydesk.survey.settings import Settings
 from surveydesk.survey.units import AxisOrder, Units
 
 _NUMERIC = (*AXES, "x", "y", "sd", "sd_east", "sd_north", "sd_height", "sd_x", "sd_y")
@@ -31,18 +28,6 @@ _FIXED_AXES = {
     **dict.fromkeys(("z", "h", "1d", "height", "vertical", "benchmark"), (False, False, True)),
     **dict.fromkeys(("xyz", "enh", "neh", "enz", "nez", "3d"), (True, True, True)),
 }
-
-
-def read_point_list(data: bytes, name: str, options: ReadOptions = NO_OPTIONS, progress: Progress = quiet) -> Job:
-    """The points of a list for a use in which their roles do not matter. The job has one source."""
-    built, units = JobBuilder(name, data), Units()
-    for table in read_tables(data, name, options, progress):
-        for listing in find_listings(table, options.columns):
-            if listing.holds_points:
-                units = add_points(listing, built, replace(options, role=options.role or "new"), progress)
-    if not built.points:
-        raise InputError("It holds no list of points. Give it a header such as “name, east, north”.", name)
-    return built.job(Settings(units=units))
 
 
 def add_points(listing: Listing, built: JobBuilder, options: ReadOptions, progress: Progress) -> Units:

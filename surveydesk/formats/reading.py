@@ -21,7 +21,7 @@ from surveydesk.survey.units import LengthUnit
 if TYPE_CHECKING:
     from surveydesk.formats.starnet_project import StarNetProject
 
-Reader = Callable[[bytes, str, ReadOptions, Progress], Job]
+Reader = Callable[["InputFile", Progress], Job]
 CHOICES: dict[Choice, str] = {"first": "keep the earlier", "last": "take the later", "both": "keep both, renaming one"}
 
 
@@ -67,7 +67,7 @@ def read_together(files: Sequence[InputFile], progress: Progress = quiet, confli
             f"{list_names(each.name for each in undecided)}: the control differs from that in {first.first_file} "
             f"({first.name} by {np.nanmax(np.abs(first.difference)):.4f} m). Which counts?"
         )
-        raise Question(question, "conflicts", dict(CHOICES.items()), first.last_file)
+        raise Question(question, "conflicts", CHOICES, first.last_file)
     return job
 
 
@@ -95,7 +95,7 @@ def _outcome(file: InputFile, files: Sequence[InputFile], progress: Progress) ->
 def _read(file: InputFile, files: Sequence[InputFile], progress: Progress) -> Job:
     data, name, options = file.data, file.name, file.options
     if file.reader:
-        return file.reader(data, name, options, progress)
+        return file.reader(replace(file, reader=None), progress)
     match file.format:
         case Format.JOB:
             from surveydesk.formats.job_file import read_job

@@ -121,7 +121,9 @@ def write_covariance(result: Adjustment, names: Sequence[str], path: Path, progr
     labels = [f"{names[place]} {AXES[axis]}" for place, axis in chosen]
     scale = "a posteriori" if result.aposteriori else "a priori"
     heading = [*alerts(result), f"Covariances in {units.length_symbol}², {scale}"]
-    lines = ([label, *(float(f"{value:.12g}") for value in row)] for label, row in zip(labels, matrix, strict=True))
+    lines: Iterator[list[Cell]] = (
+        [label, *(float(f"{value:.12g}") for value in row)] for label, row in zip(labels, matrix, strict=True)
+    )
     write_sheets([Sheet("Covariance", ["Coordinate", *labels], lines, len(labels), heading)], path, progress)
     held = [name for name, row in zip(names, rows, strict=True) if not result.adjusted[row].any()]
     return [*alerts(result), *([f"Not adjusted, and so not in the matrix: {list_names(held)}."] if held else [])]

@@ -125,9 +125,9 @@ class _StarNetReader:
     def _coordinates(self) -> None:
         (name,), words = self._names(1), self.line.words[1:]
         if self.line.code == "E":
-            axes, allowed = [HEIGHT], (1, 2)
+            axes, allowed = [HEIGHT], range(1, 3)
         else:
-            axes, allowed = [NORTH, EAST] if self.modes.order == "NE" else [EAST, NORTH], (2, 3, 4, 5, 6)
+            axes, allowed = [NORTH, EAST] if self.modes.order == "NE" else [EAST, NORTH], range(2, 7)
             axes += [HEIGHT] if len(words) in (3, 5, 6) else []
         values, marks = words[: len(axes)], words[len(axes) :]
         lone_mark = len(words) == 4 and words[2] not in MARKS and words[3] in MARKS

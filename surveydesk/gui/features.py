@@ -2,12 +2,15 @@
 
 from collections.abc import Callable
 
+from surveydesk.gui.controllers.accuracy import AccuracyController
 from surveydesk.gui.controllers.adjusting import AdjustController
 from surveydesk.gui.controllers.appearance import AppearanceController
+from surveydesk.gui.controllers.blunders import BlunderController
 from surveydesk.gui.controllers.crashes import CrashController
 from surveydesk.gui.controllers.documents import DocumentController
 from surveydesk.gui.controllers.editors import EditorsController
 from surveydesk.gui.controllers.exporting import ExportController
+from surveydesk.gui.controllers.following import CovarianceStore
 from surveydesk.gui.controllers.help import HelpController
 from surveydesk.gui.controllers.importing import ImportController
 from surveydesk.gui.controllers.plan import PlanController
@@ -33,6 +36,9 @@ CONTROLLERS: tuple[Callable[[Workbench], object], ...] = (
     ImportController,
     ExportController,
     TraverseController,
+    CovarianceStore,
+    BlunderController,
+    AccuracyController,
     TransformationController,
     ReportController,
     SettingsController,

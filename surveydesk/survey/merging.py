@@ -35,7 +35,7 @@ class Conflict(NamedTuple):
 
 
 def _is_control(points: Points) -> Bools:
-    return (points.roles == Role.FIXED) | (points.roles == Role.WEIGHTED)
+    return np.isin(points.roles, (Role.FIXED, Role.WEIGHTED))
 
 
 def find_conflicts(first: Job, last: Job) -> list[Conflict]:
@@ -43,7 +43,7 @@ def find_conflicts(first: Job, last: Job) -> list[Conflict]:
     common = np.flatnonzero(rows >= 0)
     old, new = first.points.take(rows[common]), last.points.take(common)
     difference = new.coordinates - old.coordinates
-    in_control = (_is_control(old) & _is_control(new) & (np.abs(difference) > _SAME_CONTROL)).any(axis=1)
+    in_control = (_is_control(old) & _is_control(new) & (np.abs(difference) > _SAME_CONTROL)).sum(axis=1) > 0
     # The origin of a local system is no statement about where the point lies.
     placed = (old.roles != Role.DATUM) & (new.roles != Role.DATUM)
     differs = in_control | (placed & (np.abs(difference) > _SAME_ROUGH)).any(axis=1)
