@@ -1,9 +1,10 @@
 """The whole covariance of an adjustment's points, with the shares of the measurements and of the control apart."""
 
+import copy
 import math
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from surveydesk.network.adjust import adjust_network
 from surveydesk.network.result import Adjustment
 from surveydesk.network.solution import Solution
 from surveydesk.progress import Progress, part, quiet
+from surveydesk.survey.job import Job
 from surveydesk.survey.points import AXES, Role
 
 _STAGE = "Computing covariances"
@@ -54,6 +56,12 @@ class Covariances:
         self.result, self.solution = general_adjustment(result, progress)
         self.readjusted = result.solution is None
         self.control = ControlShare(self.solution) if stated_control(result.job).any() else None
+
+    def presented_as(self, job: Job) -> Self:
+        """As `Adjustment.presented_as`."""
+        covariances = copy.copy(self)
+        covariances.result = self.result.presented_as(job)
+        return covariances
 
     def of_points(self, progress: Progress = quiet) -> Shares:
         """The 3×3 block of every point."""

@@ -9,7 +9,7 @@ from surveydesk.survey.points import AXES
 
 
 def as_planned(job: Job, progress: Progress = quiet) -> Job:
-    """The job without its readings, so that adjusting it predicts. They first place the points that have no position."""
+    """The job without its readings, so that adjusting it predicts. They first place the points that need it."""
     job = job.with_listed_points()
     points = job.points.edited(slice(None), **dict(zip(AXES, rough_coordinates(job, progress).T, strict=True)))
     return job.with_table(points).with_table(job.observations.edited(slice(None), value=np.nan))

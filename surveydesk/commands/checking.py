@@ -145,9 +145,8 @@ class Checks:
         if not self.arguments.accept_blunders:
             return job
         for suspect in search.proposal:
-            warn(
-                f"The {suspect.name(job)} was {'released' if suspect.axes else 'switched off'}: it is off by {suspect.error_text(job)}."
-            )
+            done = "released" if suspect.axes else "switched off"
+            warn(f"The {suspect.name(job)} was {done}: it is off by {suspect.error_text(job)}.")
         return search.accepted(job, search.proposal)
 
     def _reweighted(self, job: Job) -> Job:
@@ -165,11 +164,14 @@ class Checks:
         from surveydesk.accuracy.reliability import reliability_of
         from surveydesk.accuracy.tolerance import check_tolerance
         from surveydesk.formats.accuracy_json import control_share_json, reliability_json, tolerance_json
+        from surveydesk.report.accuracy_pairs import caveats
         from surveydesk.report.accuracy_tables import reliability_table, reliability_verdict, share_verdict
         from surveydesk.report.accuracy_tolerance import tolerance_table, tolerance_verdict
 
         covariances = Covariances(result)
         result = covariances.result
+        for caveat in caveats(covariances):
+            warn(caveat.text)
         if covariances.control:
             self.json |= {"from_control": control_share_json(covariances)} if self.arguments.json else {}
             self._say(share_verdict(covariances))

@@ -24,13 +24,14 @@ def _layer(key: str, title: str, *shapes: Shape) -> list[Layer]:
     return list(Plan((Layer(key, title, drawn),)).prepared().layers) if drawn else []
 
 
-def pair_layers(result: Adjustment, pairs: list[PairAccuracy], key: str = "pair") -> list[Layer]:
-    ends = result.coordinates[np.array([pair.rows for pair in pairs], int).reshape(-1, 2), :2]
-    a, b, bearing = np.array([pair.ellipse for pair in pairs]).reshape(-1, 3).T
+def pair_layers(result: Adjustment, line: PairAccuracy) -> list[Layer]:
+    start, end = result.coordinates[line.rows, :2][:, None]
+    a, b, bearing = np.array(line.ellipse)[:, None]
     factor, legend = result.confidence_factor(), f"{percent(result.job.settings.confidence)} relative ellipse"
-    middles = ends.mean(axis=1)
-    figures = ErrorFigures(middles, a * factor, b * factor, bearing, False, "Relative", ink=Ink.VECTOR, legend=legend)
-    return _layer(key, "Point pairs", Lines(ends[:, 0], ends[:, 1], 1.8, ink=Ink.VECTOR), figures)
+    figure = ErrorFigures(
+        (start + end) / 2, a * factor, b * factor, bearing, False, "Relative", ink=Ink.VECTOR, legend=legend
+    )
+    return _layer("pair", "The chosen pair", Lines(start, end, 1.8, ink=Ink.VECTOR), figure)
 
 
 def tolerance_layers(result: Adjustment, check: ToleranceCheck) -> list[Layer]:

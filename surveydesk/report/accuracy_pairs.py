@@ -56,6 +56,12 @@ def one_in(ratio: float) -> str:
     return f"1:{int(ratio // step * step):,}"
 
 
+def pair_summary(line: PairAccuracy, units: Units) -> str:
+    what, quantity = ("", line.distance) if line.distance.exists else ("height difference ", line.height_difference)
+    figures = f"{units.format_length(quantity.value)} {units.length_symbol} ± {units.small_with_unit(quantity.sd)}"
+    return f"{line.pair.start} to {line.pair.end}: {what}{figures} (1σ)."
+
+
 def quantity_table(line: PairAccuracy, units: Units, with_control: bool) -> Table:
     def length(metres: float) -> str:
         return f"{units.format_length(metres)} {units.length_symbol}"

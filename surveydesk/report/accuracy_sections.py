@@ -71,8 +71,6 @@ def _tolerance(covariances: Covariances, progress: Progress) -> list[Block]:
         f"({region_factor(confidence, 2):.4f} σ), from the full covariance of its two points"
         f"{', the stated accuracy of the control included' if covariances.control else ''}."
     )
-    if len(table) < len(check.names):
-        method += f" The worst {len(table):,} of {len(check.names):,} pairs are listed."
     blocks: list[Block] = [tolerance_verdict(check, result.job.settings.units), *pairs.caveats(covariances)]
     blocks += [Paragraph(method), table] if len(table) else []
     if layers := tolerance_layers(result, check):
@@ -105,8 +103,6 @@ def _reliability(covariances: Covariances, progress: Progress) -> list[Block]:
         f"An error of the detectable size is found {percent(POWER)} of the time (δ₀ = {reliability.factor:.2f}). "
         "The shift is the most that it would move a point if it were not."
     )
-    if len(table) < result.fit.used.sum():
-        method += f" The weakest {len(table):,} of {result.fit.used.sum():,} observations are listed."
     return [tables.reliability_verdict(reliability, result), Paragraph(method), table]
 
 

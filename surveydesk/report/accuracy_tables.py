@@ -45,7 +45,8 @@ def reliability_table(reliability: Reliability, result: Adjustment, most: int | 
         text_column("Of point", np.append(job.points.name, "")[reliability.moved[rows]]),
         Column("Check", grades, lambda row: _GRADES[grades[row]], numeric=False),
     ]
-    return Table(columns, observation_ids=job.observations.id[rows])
+    caption = f"The weakest {len(rows):,} of {fit.used.sum():,} observations." * bool(len(rows) < fit.used.sum())
+    return Table(columns, caption, observation_ids=job.observations.id[rows])
 
 
 def reliability_verdict(reliability: Reliability, result: Adjustment) -> Paragraph:

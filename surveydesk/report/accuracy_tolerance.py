@@ -1,6 +1,5 @@
 """A tolerance check, in words and in a table."""
 
-
 import numpy as np
 
 from surveydesk.accuracy.tolerance import Outcome, ToleranceCheck
@@ -69,4 +68,5 @@ def tolerance_table(check: ToleranceCheck, result: Adjustment, most: int | None 
         number_column("Used", 100 * check.used_share[order], 0, "%", "Of what is allowed"),
         Column("Result", outcomes, lambda row: _OUTCOMES[outcomes[row]], numeric=False),
     ]
-    return Table(columns, flagged=outcomes < Outcome.PASS, point_ids=pair_ids(result, check.rows[order]))
+    caption = f"The worst {len(order):,} of {len(check.names):,} pairs." * (len(order) < len(check.names))
+    return Table(columns, caption, flagged=outcomes < Outcome.PASS, point_ids=pair_ids(result, check.rows[order]))

@@ -22,5 +22,6 @@ def _text(block: Block) -> str:
             cells = [column.heading, *map(column.text, range(len(block)))]
             width = max(map(len, cells))
             columns.append([cell.rjust(width) if column.numeric else cell.ljust(width) for cell in cells])
-        return "\n".join("  ".join(line).rstrip() for line in zip(*columns, strict=True))
+        lines = ["  ".join(line).rstrip() for line in zip(*columns, strict=True)]
+        return "\n".join(filter(None, [block.caption, *lines]))
     return ""

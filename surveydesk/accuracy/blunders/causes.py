@@ -13,7 +13,7 @@ from surveydesk.survey.job import BACKSIGHT, STATION, TARGET, Job
 from surveydesk.survey.kinds import DEFINITIONS, IS_ANGULAR, Kind, Sights
 from surveydesk.survey.points import AXES
 
-_GROSS = 20
+_GROSS = 100
 """A smaller error, in its own standard deviations, would fit some slip by chance."""
 _FITS = 3.5
 _NEIGHBOURS = 60
@@ -61,6 +61,8 @@ def _digit_slips(text: str, parse: Callable[[str], float], true: float, sd: floa
     digits = [place for place, letter in enumerate(text) if letter.isdigit()]
     swapped = [text[:a] + text[b] + text[a + 1 : b] + text[a] + text[b + 1 :] for a, b in pairwise(digits)]
     changed = [text[:place] + digit + text[place + 1 :] for place in digits for digit in "0123456789"]
+    # There are nine other digits for each place, so one of them fits by chance unless the error is huge.
+    changed = changed if abs(parse(text) - true) > 10 * _GROSS * sd else []
     for readings, slip in ((swapped, "two digits swapped"), (changed, "one wrong digit")):
         for reading in readings:
             try:

@@ -22,7 +22,7 @@ _LENIENT_ROUNDS, _MOST_ROUNDS = 3, 15
 def choose_suspects(
     model: LinearModel, network: LooseNetwork, limit: float, seeds: list[int], most: int
 ) -> tuple[Snooping, dict[Kind, float]]:
-    """`seeds` are the robust estimate's suspects. Also returns the kinds that scatter more than stated, and by how much."""
+    """`seeds` are the robust estimate's suspects. Also returns each kind's excess of scatter, where it has one."""
     groups = np.append(np.where(network.is_control, _CONTROL, network.kinds), np.full(len(model.positions), _CONTROL))
     eligible = (groups != _CONTROL) | (not network.trusting)
     # Blunders can mask each other from plain snooping, and the robust estimate can be led astray: try both.

@@ -108,7 +108,10 @@ def _finding(job: Job, run: Run, hypothesis: int) -> Finding:
 
 def _error_sd(run: Run, hypothesis: int, tests: Tests) -> float:
     places = run.snooping.model.places_of(hypothesis)
-    return float((run.sd[places] / np.sqrt(np.maximum(tests.weight[places], TESTABLE_ABOVE))).max())
+    return float(
+        (run.sd[places] / np.sqrt(np.maximum(tests.weight[places], TESTABLE_ABOVE))).max()
+        * run.snooping.scales[hypothesis]
+    )
 
 
 def _suspect(run: Run, hypothesis: int, tests: Tests) -> Suspect:
