@@ -11,7 +11,7 @@ from surveydesk.drawing.shapes import Ink
 from surveydesk.drawing.viewport import Viewport
 from surveydesk.survey.units import Units, fixed
 
-_WIDEST_MESH = 300.0
+_WIDEST_MESH = 230.0
 """In pixels."""
 
 

@@ -71,7 +71,8 @@ class LabelSpace:
             if line and (x, y, line) not in self._placed and (spot := self._take_spot(x, y, text_width(line))):
                 self._placed.add((x, y, line))
                 left, middle, over_lines = spot
-                marks.append(Text(left, middle, line, labels.ink, backed=over_lines))
+                anchor = 0.0 if left > x else 1.0 if left + text_width(line) < x else 0.5
+                marks.append(Text(left, middle, line, labels.ink, backed=over_lines, anchor=anchor))
         return marks
 
     def _take_spot(self, x: float, y: float, width: float) -> tuple[float, float, bool] | None:

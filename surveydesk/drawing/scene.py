@@ -45,6 +45,8 @@ class Text:
     bold: bool = False
     backed: bool = False
     """Lines are blanked out behind it."""
+    anchor: float = 0.0
+    """Where it stays put if the font is narrower than `text_width`: 0 is its left end, 0.5 its middle, 1 its right."""
 
     @property
     def baseline(self) -> float:

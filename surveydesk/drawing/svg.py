@@ -5,7 +5,7 @@ from html import escape
 
 from surveydesk.arrays import Floats
 from surveydesk.drawing.palettes import PAPER
-from surveydesk.drawing.scene import DASHES, FONT_SIZE, Mark, Outlines, Scene, Strokes, Text
+from surveydesk.drawing.scene import DASHES, FONT_SIZE, Mark, Outlines, Scene, Strokes, Text, text_width
 from surveydesk.drawing.shapes import Ink
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -34,7 +34,8 @@ def _element(mark: Mark) -> str:
     if isinstance(mark, Text):
         style = ' font-weight="bold"' if mark.bold else ""
         style += f' stroke="{PAPER[Ink.BACKGROUND]}" stroke-width="3" paint-order="stroke"' if mark.backed else ""
-        place = f'x="{mark.x:.1f}" y="{mark.baseline:.1f}"'
+        style += {0.5: ' text-anchor="middle"', 1.0: ' text-anchor="end"'}.get(mark.anchor, "")
+        place = f'x="{mark.x + mark.anchor * text_width(mark.text):.1f}" y="{mark.baseline:.1f}"'
         return f'<text {place} fill="{PAPER[mark.ink]}"{style}>{markup_text(mark.text)}</text>'
     if isinstance(mark, Strokes):
         dashes = f' stroke-dasharray="{DASHES[0]:g} {DASHES[1]:g}"' if mark.dashed else ""

@@ -23,11 +23,13 @@ def summary_section(result: Adjustment) -> Section:
         blocks += [Heading("Warnings"), *(Paragraph(warning, "warning") for warning in result.warnings)]
     if len(result.worst):
         rows = result.worst[: min(max(len(result.suspects), _WORST), _MOST_SUSPECTS)]
-        limit = f"An observation is suspect if its |w| is over {result.outlier_limit:.2f}."
+        limit = (
+            f"r is the redundancy number and w the normalized residual. |w| over {result.outlier_limit:.2f} is suspect."
+        )
         if len(result.suspects) > len(rows):
             limit += f" These are the worst of {count_of(len(result.suspects), 'suspect')}."
         worst = _for_paper(tables.residual_table(result, rows), "Studentized")
-        blocks += [Heading("The observations that fit worst"), worst, Paragraph(limit)]
+        blocks += [Heading("The observations that fit worst"), replace(worst, caption=limit)]
     if result.global_test:
         blocks += [Heading("Variance factor by kind of observation"), tables.variance_table(result)]
     return Section("summary", "Summary", blocks)

@@ -10,7 +10,7 @@ from shiboken6 import Shiboken
 
 from surveydesk.arrays import Floats
 from surveydesk.drawing.palettes import Palette
-from surveydesk.drawing.scene import DASHES, FONT_SIZE, Mark, Outlines, Strokes, Text
+from surveydesk.drawing.scene import DASHES, FONT_SIZE, Mark, Outlines, Strokes, Text, text_width
 from surveydesk.drawing.shapes import Ink
 
 _MOST_WIDE_STROKES = 250
@@ -30,13 +30,7 @@ def paint_marks(painter: QPainter, marks: Iterable[Mark], palette: Palette, font
     for mark in marks:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         if isinstance(mark, Text):
-            painter.setFont(fonts[mark.bold])
-            if mark.backed:
-                width = QFontMetricsF(fonts[mark.bold]).horizontalAdvance(mark.text)
-                patch = QRectF(mark.x - 1, mark.y - FONT_SIZE / 2, width + 2, FONT_SIZE)
-                painter.fillRect(patch, QColor(palette[Ink.BACKGROUND]))
-            painter.setPen(QColor(palette[mark.ink]))
-            painter.drawText(QPointF(mark.x, mark.baseline), mark.text)
+            _paint_text(painter, mark, palette, fonts[mark.bold])
         elif isinstance(mark, Strokes):
             _paint_strokes(painter, mark, palette, paper)
         elif isinstance(mark, Outlines):
@@ -55,6 +49,19 @@ def painted_image(
     with QPainter(image) as painter:
         paint_marks(painter, marks, palette, font)
     return image
+
+
+def _paint_text(painter: QPainter, text: Text, palette: Palette, font: QFont) -> None:
+    left = text.x
+    if text.backed or text.anchor:
+        width = QFontMetricsF(font).horizontalAdvance(text.text)
+        left += text.anchor * (text_width(text.text) - width)
+        if text.backed:
+            patch = QRectF(left - 1, text.y - FONT_SIZE / 2, width + 2, FONT_SIZE)
+            painter.fillRect(patch, QColor(palette[Ink.BACKGROUND]))
+    painter.setFont(font)
+    painter.setPen(QColor(palette[text.ink]))
+    painter.drawText(QPointF(left, text.baseline), text.text)
 
 
 def _pen(colour: str, width: float, dashed: bool = False) -> QPen:

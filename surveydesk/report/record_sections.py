@@ -104,5 +104,5 @@ def source_section(job: Job) -> Section:
         blocks += [Heading(source.name), Facts(rows)]
     if not blocks:
         return Section("sources", "Input files", [Paragraph("No file was imported: the job was entered directly.")])
-    text = "The files as they were imported. The computation used the job, with any edits made after the import."
-    return Section("sources", "Input files", [Paragraph(text), *blocks])
+    text = "These are the files as they were imported. The computation used the job, with any edits made since."
+    return Section("sources", "Input files", [*blocks, Paragraph(text)])

@@ -3,6 +3,7 @@ import hashlib
 import json
 import zipfile
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -231,3 +232,7 @@ def test_rows_that_are_written_in_batches_are_plain_json(count):
     content = b"".join(json_pieces(copy.deepcopy(data), quiet))
     parts, rows = read_in_parts(content)
     assert json.loads(content) == data and list(parts) == ["dof"] and list(rows) == data["observations"]
+
+
+def test_an_archive_of_the_first_release_still_verifies():
+    assert verify_archive(Path(__file__).with_name("version-1.zip")).verified

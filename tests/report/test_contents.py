@@ -69,7 +69,7 @@ def test_it_names_the_job_the_program_and_each_file(result):
 def test_the_verdict_comes_first_and_names_the_blunder():
     page = Page(quadrilateral(blunder=0.08))
     assert page.text.index("Global test failed") < page.text.index("Suspect: distance A→Čačak")
-    assert "Status distance A Čačak" in page.text.partition("fit worst")[2][:150]
+    assert "Status distance A Čačak" in page.text.partition("fit worst")[2][:250]
     assert ("class", "flagged") in page.attributes
 
 

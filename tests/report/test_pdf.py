@@ -123,7 +123,7 @@ def test_a_wide_table_is_set_in_parts_that_each_name_the_row():
     numbers = [number_column(f"Column {n}", [1e6 + n, 2e6 + n], 4) for n in range(30)]
     texts = set_texts(document(Table([text_column("Point", ["first", "second"]), *numbers])))
     assert all(f"{base + n:.4f}" in texts for base in (1e6, 2e6) for n in range(30))
-    assert texts.count("second") == sum(text.startswith("Part ") for text in texts) > 1
+    assert texts.count("second") == sum(text.startswith("(part ") for text in texts) > 1
 
 
 def test_a_cell_that_is_longer_than_a_page_is_continued():

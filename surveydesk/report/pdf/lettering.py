@@ -101,7 +101,7 @@ class Ruler:
     def _wrap(self, text: str, style: Style, room: float) -> list[str]:
         lines: list[str] = []
         line, used, space = "", 0.0, self.width(" ", style)
-        for word in text.split(" "):
+        for word in re.split(" (?!%)", text):
             width = self.width(word, style)
             if line and used + space + width > room:
                 lines.append(line)

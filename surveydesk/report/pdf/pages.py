@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from PySide6.QtGui import QPainter
 
@@ -13,6 +14,9 @@ from surveydesk.report.pdf.blocks import set_facts, set_figure, set_paragraph
 from surveydesk.report.pdf.flow import SECTION, SUBSECTION, Bookmark, Flow, Page
 from surveydesk.report.pdf.pen import Pen
 from surveydesk.report.pdf.tables import set_table
+
+_LEAD_IN = 110.0
+"""The room for a paragraph and the first lines of the table that it introduces."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +53,9 @@ def paginate(document: Document, progress: Progress = quiet, most_rows: int | No
     done, total = 0, sum(rows(block) + 20 for block in blocks)
     for title, section in zip(titles, sections, strict=True):
         flow.heading(title, SECTION)
-        for block in section.blocks:
+        for block, following in zip_longest(section.blocks, section.blocks[1:]):
+            if isinstance(block, Paragraph) and isinstance(following, Table):
+                flow.reserve(_LEAD_IN)
             step = part(progress, done / total, (done := done + rows(block) + 20) / total)
             step("Laying out the pages", 0)
             _set_block(flow, block, document, rows(block), step)

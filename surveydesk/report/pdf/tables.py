@@ -13,8 +13,8 @@ from surveydesk.report.pdf.flow import LEFT, Flow
 from surveydesk.report.pdf.lettering import Ruler, Style
 from surveydesk.report.pdf.pen import Pen
 
-CAPTION = Style(8.5, True)
-_KEPT_WHOLE = 12
+CAPTION = Style(8.5, colour=colours.MUTED)
+_KEPT_WHOLE = 16
 """A table of so few lines is not parted."""
 _WIDEST_GAP = 9.0
 _SLACK = 1e-6
@@ -30,10 +30,8 @@ def set_table(flow: Flow, table: Table, count: int, progress: Progress) -> None:
     size, parts = fit_columns(columns, flow.width)
     progress = part(progress, 1 - 1 / steps, 1)
     for number, chosen in enumerate(parts, 1):
-        label = f"Part {number} of {len(parts)}" if len(parts) > 1 else ""
-        _Grid(table, chosen, size, flow, progress).set(
-            flow, ". ".join(filter(None, [table.caption.rstrip("."), label])), progress
-        )
+        label = f"(part {number} of {len(parts)})" if len(parts) > 1 else ""
+        _Grid(table, chosen, size, flow, progress).set(flow, f"{table.caption} {label}".strip(), progress)
 
 
 class _Grid:
