@@ -33,7 +33,8 @@ _MOST_WIDE_LINES = 1200
 _MOST_LINE_PIXELS = 1_500_000
 _MOST_SYMBOLS = 1200
 _MOST_DOTS = 6000
-_MOST_FIGURES = 900
+_FEW_FIGURES, _MOST_FIGURES = 150, 900
+_FIGURE_CELL = 9.0
 _DRAWING_ORDER = (Lines, ErrorFigures, Vectors, Markers)
 
 
@@ -183,6 +184,10 @@ class _Ground:
         sizes = shape.places.sizes
         places = self._in_view(shape, min(sizes[0] * scale, self.viewport.width))
         places = places[: np.searchsorted(places, np.count_nonzero(sizes > smallest / scale))]
+        # Figures that lie on top of each other are only a blot.
+        apart = shape.places.spaced(places, _FIGURE_CELL / self.viewport.scale)
+        if len(places) > max(_FEW_FIGURES, 2 * len(apart)):
+            self.thinned, places = True, apart
         if len(places) > _MOST_FIGURES:
             self.thinned = True
             places = self._at_most(shape, places, _MOST_FIGURES // 2)

@@ -77,14 +77,18 @@ class Places:
         inside = (east >= bounds.west).any(axis=0) & (east <= bounds.east).any(axis=0)
         return np.flatnonzero(inside & (north >= bounds.south).any(axis=0) & (north <= bounds.north).any(axis=0))
 
+    @property
+    def _finest_cell(self) -> float:
+        west, south, east, north = self.bounds or (0, 0, 0, 0)
+        return max(east - west, north - south, 1e-6) / (2**_LEVELS - 1)
+
     @cached_property
     def levels(self) -> Ints:
         """For each place, the number of ever coarser grids in whose cell it is the first."""
         levels = np.zeros(len(self), np.int8)
         if not self.bounds:
             return levels
-        west, south, east, north = self.bounds
-        cell = max(east - west, north - south, 1e-6) / (2**_LEVELS - 1)
+        west, south, cell = self.bounds.west, self.bounds.south, self._finest_cell
         across, upward = (self.columns[0::2].mean(axis=0) - west, self.columns[1::2].mean(axis=0) - south)
         # In Z order, the places of one cell are neighbours in every grid.
         codes = _spread((across / cell).astype(np.int64)) << 1 | _spread((upward / cell).astype(np.int64))
@@ -95,6 +99,11 @@ class Places:
             firsts, codes = np.minimum.reduceat(firsts, starts), codes[starts] >> 2
             levels[firsts] = level
         return levels
+
+    def spaced(self, places: Ints, cell: float) -> Ints:
+        """Keep the first in each cell of a grid about this fine."""
+        level = min(round(math.log2(cell / self._finest_cell)), _LEVELS) + 1
+        return places[self.levels[places] >= level]
 
     def thinned(self, places: Ints, most: int) -> Ints:
         """Keep the first in each cell of the finest grid that leaves no more than `most`.

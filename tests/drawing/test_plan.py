@@ -15,7 +15,7 @@ from surveydesk.drawing.picking import pick_at, pick_within
 from surveydesk.drawing.places import Bounds, Places
 from surveydesk.drawing.scene import FONT_SIZE, Outlines, Strokes, Text, error_outlines, text_width
 from surveydesk.drawing.schematic import schematic_positions
-from surveydesk.drawing.shapes import Ink, Labels, Layer, Lines, Markers, Plan
+from surveydesk.drawing.shapes import ErrorFigures, Ink, Labels, Layer, Lines, Markers, Plan
 from surveydesk.drawing.sheets import sheet_frames
 from surveydesk.drawing.svg import scene_svg
 from surveydesk.drawing.viewport import Viewport
@@ -150,6 +150,15 @@ def test_a_crowded_plan_says_so_and_keeps_its_suspect():
     scene, _ = scene_of(Plan((Layer("all", "All", lines),)))
     drawn = {mark.ink: len(mark.segments) for mark in scene.ground if isinstance(mark, Strokes)}
     assert THINNED_NOTE in texts(scene.margins) and drawn[Ink.TEXT] < 60_000 and drawn[Ink.BAD] == 1
+
+
+def test_of_ellipses_that_pile_up_the_largest_is_kept():
+    centres, sizes = np.column_stack([np.linspace(0, 1000, 800), np.zeros(800)]), np.full(800, 0.01)
+    sizes[333] = 0.02
+    scene, _ = scene_of(Plan((Layer("all", "All", (ErrorFigures(centres, sizes, sizes, 0 * sizes),)),)))
+    widths = np.ptp(next(mark for mark in scene.ground if isinstance(mark, Outlines)).corners[:, :, 0], axis=1)
+    assert 40 < len(widths) < 160 and widths.max() == pytest.approx(2 * widths.min())
+    assert THINNED_NOTE in texts(scene.margins)
 
 
 def test_picking_finds_a_point_before_a_sight(plan, result):
