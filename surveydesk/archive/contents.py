@@ -26,6 +26,8 @@ class Manifest(msgspec.Struct, frozen=True):
     title: str
     files: list[str]
     """All but the manifest and the checksums."""
+    planned: bool = False
+    """The results are a prediction, whether or not the job has readings."""
 
 
 def readme(manifest: Manifest) -> str:

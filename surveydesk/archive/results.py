@@ -5,13 +5,19 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from surveydesk.accuracy.planning import as_planned
 from surveydesk.archive import contents
 from surveydesk.formats.result_json import adjustment_json
 from surveydesk.formats.result_lists import write_coordinates, write_residuals
 from surveydesk.formats.transformation_export import write_transformed
 from surveydesk.formats.transformation_json import transformation_json
+from surveydesk.methods import adjust
+from surveydesk.network.adjust import adjust_network
 from surveydesk.network.result import Adjustment
-from surveydesk.progress import Progress
+from surveydesk.progress import Progress, part
+from surveydesk.survey.job import Job
 from surveydesk.survey.units import Units
 from surveydesk.transform.result import Transformation
 
@@ -21,6 +27,13 @@ class Results(NamedTuple):
 
     json: dict[str, Callable[[], dict[str, Any]]]
     csv: dict[str, Callable[[Path, Progress], object]]
+
+
+def adjust_afresh(job: Job, planned: bool, progress: Progress) -> Adjustment:
+    """From the job alone. With `planned`, any readings are ignored, as they are in the window's prediction."""
+    if planned and np.isfinite(job.observations.value[job.observations.enabled]).any():
+        return adjust_network(as_planned(job, part(progress, 0, 0.2)), part(progress, 0.2, 1))
+    return adjust(job, progress)
 
 
 def results_of(adjustment: Adjustment | None, transformation: Transformation | None, units: Units) -> Results:

@@ -8,10 +8,9 @@ from pathlib import Path
 from surveydesk.archive import contents
 from surveydesk.archive.agreement import ANGLE_TOLERANCE, LENGTH_TOLERANCE, Agreement
 from surveydesk.archive.reading import Archive, open_archive
-from surveydesk.archive.results import results_of
+from surveydesk.archive.results import adjust_afresh, results_of
 from surveydesk.errors import SurveyDeskError, count_of
 from surveydesk.formats.job_file import read_job
-from surveydesk.methods import adjust
 from surveydesk.progress import Progress, part, quiet
 from surveydesk.report.document import Paragraph
 from surveydesk.report.front_matter import PROGRAM
@@ -90,8 +89,8 @@ def _file_faults(archive: Archive, actual: dict[str, str]) -> list[str]:
 
 def _recompute(archive: Archive, job: Job, progress: Progress) -> tuple[Agreement, bool]:
     """Also returns whether the adjustment converged."""
-    adjustment = adjust(job, part(progress, 0, 0.6)) if contents.ADJUSTMENT in archive.names else None
-    transformed = contents.TRANSFORMATION in archive.names
+    adjusted, transformed = contents.ADJUSTMENT in archive.names, contents.TRANSFORMATION in archive.names
+    adjustment = adjust_afresh(job, archive.manifest.planned, part(progress, 0, 0.6)) if adjusted else None
     transformation = transform_job(job, adjustment, part(progress, 0.6, 0.65)) if transformed else None
     results, agreement = results_of(adjustment, transformation, job.settings.units), Agreement()
     for name, make in results.json.items():

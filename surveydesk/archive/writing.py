@@ -44,6 +44,7 @@ def write_archive(job: Job, result: Adjustment | None, path: Path, progress: Pro
         datetime.now().astimezone().isoformat(timespec="seconds"),
         document.title,
         [contents.README, contents.REPORT, contents.JOB, *results.json, *results.csv, *inputs],
+        bool(result and result.planned),
     )
     with replacing(path) as scratch, zipfile.ZipFile(scratch, "w") as archive, tempfile.TemporaryDirectory() as folder:
         packer = _Packer(archive)

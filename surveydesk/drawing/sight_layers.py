@@ -72,7 +72,7 @@ def sight_layers(job: Job, result: "Adjustment | None", sights: Sightlines, posi
     else:
         shapes += _tested_lines(result, sights, positions)
     unchecked = sights.carrying(used & ~result.fit.checked)
-    marked = sights.drawn(positions, unchecked, Ink.ACCENT, "unchecked", dashed=True)
+    marked = sights.drawn(positions, unchecked, Ink.ACCENT, "unchecked", 1.7, dashed=True)
     return [*layers, Layer("sights", "Sights", tuple(shapes)), Layer("unchecked", "Unchecked observations", (marked,))]
 
 

@@ -15,7 +15,7 @@ from surveydesk.survey.kinds import Kind
 from surveydesk.survey.points import AXES, HEIGHT, Role
 from surveydesk.survey.units import Units
 
-_INSTRUMENT_ROWS = {
+INSTRUMENT_ROWS = {
     "direction": ("Direction", "angle"),
     "angle": ("Angle", "angle"),
     "azimuth": ("Azimuth", "angle"),
@@ -85,7 +85,7 @@ def instrument_table(instruments: Sequence[Instrument], units: Units) -> Table:
         "length": (units.small_size(), units.small_symbol()),
         "ppm": (1.0, "ppm"),
     }
-    rows = [(field, label, *scales[quantity]) for field, (label, quantity) in _INSTRUMENT_ROWS.items()]
+    rows = [(field, label, *scales[quantity]) for field, (label, quantity) in INSTRUMENT_ROWS.items()]
     columns = [
         text_column("Standard deviation of", [row[1] for row in rows]),
         text_column("Unit", [row[3] for row in rows]),

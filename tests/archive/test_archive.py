@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from surveydesk.accuracy.planning import as_planned
 from surveydesk.archive import contents
 from surveydesk.archive.json_rows import json_pieces, read_in_parts
 from surveydesk.archive.verifying import verify_archive
@@ -19,6 +20,7 @@ from surveydesk.formats.job_file import job_bytes, read_job, save_job
 from surveydesk.methods import adjust
 from surveydesk.progress import quiet
 from surveydesk.survey.job import Job
+from surveydesk.survey.transformation import PointList, TransformationSetup
 from surveydesk.survey.units import Units
 from tests.examples.local_network import fit_example
 from tests.report.samples import FIELD_FILE, levelling, quadrilateral, source, with_settings
@@ -214,6 +216,19 @@ def test_a_transformation_is_archived_and_recomputed(tmp_path, verify):
     assert verify(files)[0] == 0 and contents.TRANSFORMED in files
     edit_json(files, contents.TRANSFORMATION, lambda data: add(data, "scale", 1e-7))
     assert "transformation.json, scale" in verify(files, renew=True)[1]
+
+
+def test_a_prediction_for_a_job_with_readings_verifies(tmp_path):
+    write_archive(quadrilateral(), adjust(as_planned(quadrilateral())), tmp_path / "job.zip")
+    assert json.loads(unpacked(tmp_path / "job.zip")[contents.ADJUSTMENT])["planned"]
+    assert verify_archive(tmp_path / "job.zip").verified
+
+
+def test_a_job_with_only_a_transformation_verifies(tmp_path):
+    places = {"name": list("ABCD"), "north": [0, 0, 90, 80.0]}
+    lists = PointList.of(east=[0, 100, 95, 5.0], **places), PointList.of(east=[7, 107.01, 102, 12.0], **places)
+    write_archive(Job(transformation=TransformationSetup(*lists)), None, tmp_path / "job.zip")
+    assert contents.ADJUSTMENT not in unpacked(tmp_path / "job.zip") and verify_archive(tmp_path / "job.zip").verified
 
 
 def test_cancel_leaves_nothing(tmp_path):

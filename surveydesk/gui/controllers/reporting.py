@@ -75,11 +75,12 @@ class ReportController:
             return
 
         def work(progress: Progress) -> None:
+            from surveydesk.archive.results import adjust_afresh
             from surveydesk.archive.writing import write_archive
-            from surveydesk.methods import adjust
 
             # The window's result may have started from an earlier one. An archive's must follow from the job alone.
-            write_archive(job, result and adjust(job, part(progress, 0, 0.2)), path, part(progress, 0.2, 1))
+            fresh = result and adjust_afresh(job, result.planned, part(progress, 0, 0.2))
+            write_archive(job, fresh, path, part(progress, 0.2, 1))
 
         told = f"Wrote the archive {path}. File ▸ Verify archive checks it."
         self._bench.run("Writing the archive", work, lambda _: self._bench.tell(told))
