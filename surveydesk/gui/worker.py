@@ -4,11 +4,12 @@ import gc
 from collections.abc import Callable
 from typing import Any
 
-from PySide6.QtCore import QObject, QThread, Signal, Slot
+from PySide6.QtCore import QObject, QThread, QTimer, Signal, Slot
 
 from surveydesk.errors import Cancelled, SurveyDeskError
 from surveydesk.progress import Progress
 
+_HEAD_START = 2
 Failed = Callable[[SurveyDeskError], object]
 
 
@@ -48,10 +49,13 @@ class Tasks(QObject):
         self._running: list[Task] = []
         self._waiting: dict[str, Task] = {}
         self._closed = False
+        # The window first draws the edit that asked for a task. Beside a busy worker that takes many times as long.
+        self._pause = QTimer(self, singleShot=True, interval=_HEAD_START)
+        self._pause.timeout.connect(self._launch_waiting)
 
     @property
     def busy(self) -> bool:
-        return bool(self._running)
+        return bool(self._running or self._waiting)
 
     @property
     def shown(self) -> list[Task]:
@@ -61,8 +65,9 @@ class Tasks(QObject):
         if self._closed:
             return
         self.drop(task.key)
-        if task.key and any(other.key == task.key for other in self._running):
+        if task.key:
             self._waiting[task.key] = task
+            self._pause.start()
         else:
             self._launch(task)
         self.changed.emit()
@@ -75,7 +80,7 @@ class Tasks(QObject):
         self.changed.emit()
 
     def drop_keyed(self) -> None:
-        for key in {task.key for task in self._running}:
+        for key in {*self._waiting, *(task.key for task in self._running)}:
             self.drop(key)
 
     def cancel_shown(self) -> None:
@@ -95,6 +100,11 @@ class Tasks(QObject):
         self._running.clear()
         gc.enable()
 
+    @Slot()
+    def _launch_waiting(self) -> None:
+        for key in self._waiting.keys() - {task.key for task in self._running}:
+            self._launch(self._waiting.pop(key))
+
     def _launch(self, task: Task) -> None:
         # The collector would run in the worker, and there destroy widgets, which is a crash.
         gc.disable()
@@ -109,8 +119,7 @@ class Tasks(QObject):
             return
         task.wait()
         self._running.remove(task)
-        if follower := self._waiting.pop(task.key, None):
-            self._launch(follower)
+        self._pause.start()
         if not self._running:
             gc.enable()
         self.changed.emit()

@@ -9,6 +9,7 @@ from surveydesk.arrays import Bools, Ints
 from surveydesk.errors import InputError, count_of
 from surveydesk.survey.job import Job, TableName
 from surveydesk.survey.kinds import POINT_COUNT, Kind
+from surveydesk.survey.names import coded, same_text
 from surveydesk.survey.observations import Observations
 from surveydesk.survey.points import AXES, Points, Role
 
@@ -48,12 +49,13 @@ def _observation_rules(job: Job, observations: Observations) -> Iterator[_Rule]:
     station, target, backsight = observations.station, observations.target, observations.backsight
     filled = ~blank_observations(observations)
     sighted, turned = filled & (POINT_COUNT[kind] > 1), filled & (POINT_COUNT[kind] > 2)
-    yield "station", filled & (station == ""), "The station is missing. Enter its name."
-    yield "target", sighted & (target == ""), "The target is missing. Enter its name."
-    yield "target", sighted & (target == station), "The target is the station itself. Correct one of the names."
-    yield "backsight", turned & (backsight == ""), "An angle needs a backsight. Enter its name."
-    yield "backsight", turned & (backsight == station), "The backsight is the station itself. Correct one of the names."
-    yield "backsight", turned & (backsight == target), "The backsight is the target. Correct one of the names."
+    yield "station", filled & coded(station).equals(""), "The station is missing. Enter its name."
+    yield "target", sighted & coded(target).equals(""), "The target is missing. Enter its name."
+    yield "target", sighted & same_text(target, station), "The target is the station itself. Correct one of the names."
+    if turned.any():
+        yield "backsight", turned & coded(backsight).equals(""), "An angle needs a backsight. Enter its name."
+        for other, what in ((station, "station itself"), (target, "target")):
+            yield "backsight", turned & same_text(backsight, other), f"The backsight is the {what}. Correct a name."
     is_distance = (kind == Kind.DISTANCE) | (kind == Kind.SLOPE_DISTANCE)
     yield "value", is_distance & (value <= 0), "A distance must be above zero. Correct it, or switch the row off."
     outside = (kind == Kind.ZENITH) & ((value < 0) | (value > 2 * np.pi))
@@ -62,7 +64,7 @@ def _observation_rules(job: Job, observations: Observations) -> Iterator[_Rule]:
     yield "sd", observations.sd <= 0, "A standard deviation must be above zero. Leave it blank for the instrument's."
     yield "length", observations.length < 0, "A length cannot be negative."
     listed = {"", *(instrument.name for instrument in job.settings.instruments)}
-    for name in set(observations.instrument.tolist()) - listed:
+    for name in set(coded(observations.instrument).distinct) - listed:
         yield (
             "instrument",
             observations.instrument == name,

@@ -9,6 +9,7 @@ import numpy as np
 from surveydesk.arrays import Bools, Floats, Ints
 from surveydesk.survey.checks import AccuracyChecks
 from surveydesk.survey.kinds import POINT_COUNT
+from surveydesk.survey.names import coded
 from surveydesk.survey.observations import Observations
 from surveydesk.survey.points import Points
 from surveydesk.survey.rounds import Rounds
@@ -81,8 +82,9 @@ class Job:
         """The point rows of each observation's station, target and backsight; -1 where there is none."""
         ends = np.full((len(self.observations), 3), -1)
         for end, column in enumerate(END_COLUMNS):
-            needed = POINT_COUNT[self.observations.kind] > end
-            ends[needed, end] = self.points.find(getattr(self.observations, column)[needed])
+            if (needed := POINT_COUNT[self.observations.kind] > end).any():
+                names, codes = coded(getattr(self.observations, column))
+                ends[:, end] = np.where(needed, self.points.find(names)[codes], -1)
         ends.flags.writeable = False
         return ends
 
@@ -118,7 +120,7 @@ class Job:
         """Rename a point wherever it is named."""
         observations = self.observations
         for column in END_COLUMNS:
-            if (named := getattr(observations, column) == old).any():
+            if (named := coded(getattr(observations, column)).equals(old)).any():
                 observations = observations.edited(named, **{column: new})
         return replace(
             self,

@@ -8,6 +8,7 @@ from itertools import repeat
 import numpy as np
 
 from surveydesk.arrays import Floats, Ints, Texts
+from surveydesk.survey.names import PIECE
 from surveydesk.survey.table import Table, column
 
 EAST, NORTH, HEIGHT = 0, 1, 2
@@ -70,4 +71,7 @@ class Points(Table):
 
     def find(self, names: Texts | list[str]) -> Ints:
         """The row of each name, or -1."""
-        return np.fromiter(map(self.row_by_name.get, names, repeat(-1)), np.int64, len(names))
+        rows = np.empty(len(names), np.int64)
+        for start in range(0, len(names), PIECE):
+            rows[start : start + PIECE] = list(map(self.row_by_name.get, names[start : start + PIECE], repeat(-1)))
+        return rows

@@ -153,7 +153,11 @@ from surveydesk.survey.job import Job
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no limit on the size of a file")
 def test_a_write_that_the_system_cuts_short_leaves_the_last_good_file(tmp_path):
     save_job(job := mesh(3).job(), path := tmp_path / "job.sdjob")
-    script = "import resource\nresource.setrlimit(resource.RLIMIT_FSIZE, (200, 200))\njob_file.save_job(Job(), Path(sys.argv[1]))"
+    script = """
+import resource
+resource.setrlimit(resource.RLIMIT_FSIZE, (200, 200))
+job_file.save_job(Job(), Path(sys.argv[1]))
+"""
     failed = subprocess.run([sys.executable, "-c", SAVING + script, path], capture_output=True)
     assert b"could not be written" in failed.stderr
     assert path.read_bytes() == job_bytes(job)

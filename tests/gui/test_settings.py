@@ -1,6 +1,7 @@
 import math
 
 import pytest
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialogButtonBox
 
 from tests.examples.networks import bridge_example
@@ -65,7 +66,7 @@ def test_a_grid_by_its_epsg_code(desk, code, epsg, message):
     desk.load(bridge_example())
 
     def change(dialog):
-        desk.qtbot.keyClicks(dialog.reductions.grid, "bb")
+        desk.qtbot.keyClick(dialog.reductions.grid, Qt.Key.Key_End)
         retype(desk, dialog.reductions.epsg, code)
 
     assert message in change_settings(desk, change)

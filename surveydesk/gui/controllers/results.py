@@ -64,7 +64,7 @@ class ResultsController:
     def _show_figures(self) -> None:
         result = self._session.result
         self.figures.set_blocks(summary_of(result) if result else [])
-        self.figures.widget().setEnabled(not self._session.stale)
+        self.figures.viewport().setEnabled(not self._session.stale)
 
     def _invite(self) -> None:
         if not self._session.result and not self._session.failure:

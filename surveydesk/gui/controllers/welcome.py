@@ -7,6 +7,7 @@ from pathlib import Path
 from surveydesk.files import shipped
 from surveydesk.gui.controllers.documents import DocumentController, recent_files
 from surveydesk.gui.controllers.help import HelpController
+from surveydesk.gui.views.welcome_page import Entry
 from surveydesk.gui.workbench import Workbench
 
 
@@ -19,15 +20,15 @@ class WelcomeController:
             (each["title"], each["text"], partial(self._open_example, folder / each["file"])) for each in listed
         ]
         tutorial = partial(bench.controller(HelpController).show, "tutorial.md")
-        beginnings = [
+        beginnings: list[Entry] = [
             ("Open…", "A job, a field file or lists. You can also drop files here.", self._documents.ask_open),
             ("New job", "Type the points and observations, or paste them from a spreadsheet.", self._documents.new),
             ("Tutorial", "Ten minutes, from observations to a verified archive.", tutorial),
         ]
         recent = [(path.stem, str(path.parent), partial(self._documents.open, [path])) for path in recent_files()[:3]]
-        self.page.add_cards("Begin", list(beginnings), lines=2)
-        self.page.add_cards("Recent jobs", list(recent), lines=1)
-        self.page.add_cards("Examples (simulated)", list(examples), lines=2)
+        self.page.add_cards("Begin", beginnings, lines=2)
+        self.page.add_cards("Recent jobs", recent, lines=1)
+        self.page.add_cards("Examples (simulated)", examples, lines=2)
         menu = bench.add_menu("File/open", "Open an &example")
         for title, _, action in examples:
             bench.add_action(menu, title, action)

@@ -5,7 +5,7 @@ import io
 
 import numpy as np
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QModelIndex, Qt
-from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
+from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QPaintEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from surveydesk.arrays import Ints
@@ -93,6 +93,10 @@ class GridView(QTableView):
         if rows:
             QGuiApplication.clipboard().setText(text.getvalue())
 
+    def paintEvent(self, event: QPaintEvent) -> None:
+        # Called from Python, it keeps Python's lock. Otherwise each cell would queue for it behind the worker.
+        super().paintEvent(event)
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Copy):
             self.copy()
@@ -115,7 +119,8 @@ class GridView(QTableView):
             ids = [
                 np.zeros(0, int) if each is None else each[rows] for each in (table.point_ids, table.observation_ids)
             ]
-            self.session.select(*(each[each > 0] for each in ids), self, reveal)
+            points, observations = (each[each > 0] for each in ids)
+            self.session.select(points, observations, self, reveal)
 
     def _reveal(self, index: QModelIndex) -> None:
         if not self.grid.flags(index) & Qt.ItemFlag.ItemIsEditable:

@@ -234,7 +234,7 @@ class SheetGrid(GridView):
 
     def _columns_named(self, titles: list[str]) -> list[int]:
         """Where pasted columns go if their first row repeats the sheet's own titles, in any order."""
-        known = {}
+        known: dict[str, int] = {}
         for number, field in enumerate(self.sheet.fields):
             known |= dict.fromkeys(map(str.casefold, (field.key, field.column.title, field.column.heading)), number)
         columns = [known.get(title.strip().casefold(), -1) for title in titles]

@@ -1,6 +1,6 @@
 """The first page: ways to begin, and the example jobs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QRect, QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPalette
@@ -9,6 +9,8 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QPushButton, QScrollA
 from surveydesk.gui import theme
 from surveydesk.gui.views.widgets import column_of, plain_label, row_of
 
+Entry = tuple[str, str, Callable[[], object]]
+"""The title, the text and the action of a card."""
 _MARGIN = 10
 _CARD_CHARACTERS = 44
 
@@ -64,7 +66,7 @@ class WelcomePage(QScrollArea):
         self.setWidget(page)
         self.cards: list[Card] = []
 
-    def add_cards(self, heading: str, cards: list[tuple[str, str, Callable[[], object]]], lines: int) -> None:
+    def add_cards(self, heading: str, cards: Sequence[Entry], lines: int) -> None:
         grid = QGridLayout()
         for number, (title, text, action) in enumerate(cards):
             self.cards.append(card := Card(title, text, lines))
