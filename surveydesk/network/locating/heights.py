@@ -69,4 +69,4 @@ def _trilaterate(centres: Floats, radii: Floats) -> tuple[Floats, bool]:
     both = [middle + foot @ axes[:2] + side * rise * normal for side in (1, -1)]
     upper, lower = (float(np.abs(np.linalg.norm(centres - point, axis=1) - radii).max()) for point in both)
     certain = max(upper, lower) > 3 * min(upper, lower) + 1e-4 * radii.max()
-    return both[certain and lower < upper], bool(certain)
+    return both[bool(certain and lower < upper)], bool(certain)
