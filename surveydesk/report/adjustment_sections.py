@@ -8,7 +8,7 @@ from surveydesk.errors import count_of
 from surveydesk.network.result import Adjustment
 from surveydesk.report import adjustment_tables as tables
 from surveydesk.report.document import Block, Facts, Heading, Paragraph, Section, Table, text_column
-from surveydesk.report.input_tables import control_table, set_up_table
+from surveydesk.report.input_tables import control_table, set_up_columns
 from surveydesk.report.verdict import key_figures, verdict_of
 
 _WORST = 10
@@ -74,12 +74,11 @@ def observation_sections(result: Adjustment) -> list[Section]:
             " A residual is adjusted minus observed. w is the residual over its a-priori standard deviation, "
             "and τ over its a-posteriori one."
         )
-    blocks: list[Block] = [Paragraph(key), _for_paper(tables.residual_table(result), "Est. error")]
-    sections = [Section("observations", "Observations", blocks)]
-    if len(set_ups := set_up_table(result.job)):
-        text = "The observations that have a height of instrument or target, a levelled length, one of several sets of "
-        text += "directions, or a named instrument."
-        sections.append(Section("set_ups", "Set-up details", [Paragraph(text), set_ups]))
+    table, set_ups = _for_paper(tables.residual_table(result), "Est. error"), set_up_columns(result.job)
+    place = [column.title for column in table.columns].index("Observed")
+    table = replace(table, columns=[*table.columns[:place], *set_ups, *table.columns[place:]])
+    key = " ".join([key, *(column.hint for column in set_ups)])
+    sections = [Section("observations", "Observations", [Paragraph(key), table])]
     if len(reductions := tables.reduction_table(result)):
         text = "Each reduction is added to the observed value to bring it onto the flat grid of the coordinates."
         sections.append(Section("reductions", "Reductions", [Paragraph(text), reductions]))

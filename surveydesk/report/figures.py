@@ -10,12 +10,15 @@ _MARGINS = 130.0
 _FEW_POINTS = 30
 
 
-def figure_scene(plan: Plan, units: Units, width: float, tallest: float) -> Scene:
+def figure_height(plan: Plan, width: float, tallest: float) -> int:
     """As tall as the shape of the survey asks. A few points need no whole page."""
-    appearance = Appearance(units)
-    west, south, east, north = plan.frame or plan_bounds(plan, appearance) or (0, 0, 1, 0)
+    west, south, east, north = plan.frame or plan_bounds(plan, Appearance()) or (0, 0, 1, 0)
     if plan.point_count <= _FEW_POINTS:
         tallest = min(tallest, 0.75 * width)
     height = (width - _MARGINS) * (north - south) / max(east - west, 1e-9) + _MARGINS
-    height = round(min(max(height, _LOWEST), tallest))
+    return int(min(max(height, _LOWEST), tallest))
+
+
+def figure_scene(plan: Plan, units: Units, width: float, tallest: float) -> Scene:
+    appearance, height = Appearance(units), figure_height(plan, width, tallest)
     return lay_out(plan, appearance, fitted(plan, appearance, width, height, plan.frame))

@@ -6,11 +6,11 @@ import numpy as np
 
 from surveydesk.arrays import Ints
 from surveydesk.network.result import Adjustment
-from surveydesk.report.adjustment_tables import observation_columns, role_text
+from surveydesk.report.adjustment_tables import role_text
 from surveydesk.report.document import Column, Table, length_column, number_column, small_column, text_column
 from surveydesk.survey import table as survey
 from surveydesk.survey.instruments import Instrument
-from surveydesk.survey.job import Job
+from surveydesk.survey.job import STATION, Job
 from surveydesk.survey.kinds import Kind
 from surveydesk.survey.points import AXES, HEIGHT, Role
 from surveydesk.survey.units import Units
@@ -52,30 +52,27 @@ def control_table(result: Adjustment) -> Table:
     return Table([*columns, Column("Role", rows, role, numeric=False)], point_ids=points.id[rows])
 
 
-def set_up_table(job: Job) -> Table:
-    """The observations whose value and standard deviation are not all there is to know."""
-    observations, units = job.observations, job.settings.units
+def set_up_columns(job: Job) -> list[Column]:
+    """What else must be known of the observations to repeat the adjustment. Each column's hint explains it."""
+    observations, units, columns = job.observations, job.settings.units, []
     directions = observations.kind == Kind.DIRECTION
-    stations = job.ends[:, 0]
-    lowest, highest = np.full(len(job.points) + 1, np.inf), np.full(len(job.points) + 1, -np.inf)
-    np.minimum.at(lowest, stations[directions], observations.set[directions].astype(float))
-    np.maximum.at(highest, stations[directions], observations.set[directions].astype(float))
-    in_sets = directions & (lowest < highest)[stations]
-    raised = (observations.instrument_height != 0) | (observations.target_height != 0)
-    levelled = np.isfinite(observations.length)
-    named = (observations.instrument != "") & (len(job.settings.instruments) > 1)
-    rows = np.flatnonzero(in_sets | raised | levelled | named)
-    columns = observation_columns(observations, rows, units)
-    if in_sets.any():
-        columns.append(number_column("Set", np.where(directions, observations.set, np.nan)[rows], 0))
-    if raised.any():
-        columns.append(length_column("Instrument height", observations.instrument_height[rows], units))
-        columns.append(length_column("Target height", observations.target_height[rows], units))
-    if levelled.any():
-        columns.append(number_column("Length", observations.length[rows] / units.metres, 1, units.length_symbol))
-    if named.any():
-        columns.append(text_column("Instrument", observations.instrument[rows]))
-    return Table(columns, observation_ids=observations.id[rows])
+    stations, sets = job.ends[directions, STATION], observations.set[directions]
+    one_of_its_sets = np.zeros(len(job.points) + 1, sets.dtype)
+    one_of_its_sets[stations] = sets
+    if (one_of_its_sets[stations] != sets).any():
+        hint = "Directions of one station and set share an orientation."
+        columns.append(number_column("Set", np.where(directions, observations.set, np.nan), 0, hint=hint))
+    heights = np.stack([observations.instrument_height, observations.target_height])
+    if heights.any():
+        instrument, target = np.where(heights.any(axis=0), heights, np.nan)
+        columns.append(length_column("HI", instrument, units, "HI is the height of the instrument."))
+        columns.append(length_column("HT", target, units, "HT is the height of the target."))
+    if np.isfinite(observations.length).any():
+        lengths, hint = observations.length / units.metres, "The length is that of the levelled section."
+        columns.append(number_column("Length", lengths, 1, units.length_symbol, hint))
+    if len(job.settings.instruments) > 1 and (observations.instrument != "").any():
+        columns.append(text_column("Instrument", observations.instrument, "A blank instrument is the job's first."))
+    return columns
 
 
 def instrument_table(instruments: Sequence[Instrument], units: Units) -> Table:

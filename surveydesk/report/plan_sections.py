@@ -19,7 +19,7 @@ def plan_sections(result: Adjustment, progress: Progress) -> list[Section]:
     caption = ""
     if not result.planned and len(result.worst):
         caption = "Each sight is coloured by its worst normalized residual w. "
-    caption += "What is magnified has a scale bar of its own."
+    caption += "Each magnification has its own scale bar."
     positions = result.coordinates[:, :2]
     frames = [] if plan.schematic else sheet_frames(positions[np.isfinite(positions).all(axis=1)])
     if not frames:

@@ -33,12 +33,14 @@ def unused_section(result: Adjustment) -> Section:
             table = Table([*columns, *origin_columns(job, observations, rows)])
             blocks += [Heading(f"{count_of(len(rows), 'observation')} {title}"), table]
     if not blocks:
-        blocks.append(Paragraph("Every observation was used: none was switched off, and none was left out."))
+        blocks.append(Paragraph("Every observation of the job was used: none was switched off, and none was left out."))
     if len(rows := np.flatnonzero(~points.enabled)):
         reasons = [note or _NO_REASON for note in points.note[rows]]
         columns = [text_column("Point", points.name[rows]), text_column("Reason", reasons)]
         table = Table([*columns, *origin_columns(job, points, rows)])
         blocks += [Heading(f"{count_of(len(rows), 'point')} switched off by the user"), table]
+    if any(source.remarks for source in job.sources):
+        blocks.append(Paragraph("Whatever was passed over on import is among the remarks under “Input files”."))
     return Section("unused", "What was not used", blocks)
 
 

@@ -117,7 +117,7 @@ def test_set_ups_given_control_and_reductions_are_listed():
     job = job.with_table(job.observations.edited([0, 2], set=2, instrument_height=1.543))
     text = Page(job).text
     assert "Control and datum points as given Point East [m] North [m] Role A 1000.0000 2000.0000 fixed" in text
-    assert "Set Instrument height [m] Target height [m] direction A B" in text and "gon 2 1.5430 0.0000" in text
+    assert "Target Set HI [m] HT [m] Observed" in text and "direction A B 2 1.5430 0.0000" in text
     assert "Reduction Reduced distance A B" in text and "-40.1 mm" in text
 
 

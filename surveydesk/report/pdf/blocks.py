@@ -5,13 +5,15 @@ from itertools import zip_longest
 
 from surveydesk.report import colours
 from surveydesk.report.document import Facts, Figure, Paragraph
-from surveydesk.report.figures import figure_scene
+from surveydesk.report.figures import figure_height, figure_scene
 from surveydesk.report.pdf.flow import LEFT, Flow
 from surveydesk.report.pdf.lettering import BODY, LABEL, SMALL
 from surveydesk.report.pdf.pen import POINTS_A_PIXEL, Pen
 from surveydesk.survey.units import Units
 
 _PADDING = 4.5
+_LEAST_SHARE = 0.7
+_LOWEST_FIGURE = 320.0
 _NARROWEST_LABELS = 120.0
 
 
@@ -53,8 +55,14 @@ def set_facts(flow: Flow, facts: Facts) -> None:
 
 def set_figure(flow: Flow, figure: Figure, units: Units) -> None:
     below = 4 + (len(flow.ruler.wrap(figure.caption, SMALL, flow.width)) * SMALL.leading if figure.caption else 0)
-    tallest = max(flow.tallest - below - 1, 200)
-    scene = figure_scene(figure.plan, units, flow.width / POINTS_A_PIXEL, tallest / POINTS_A_PIXEL)
+    width, fresh_page, here = (
+        points / POINTS_A_PIXEL
+        for points in (flow.width, flow.tallest - below - 1, flow.room_below_headings - below - 1)
+    )
+    height = figure_height(figure.plan, width, max(fresh_page, _LOWEST_FIGURE))
+    # A figure that nearly fits is made lower, rather than leave much of the page blank.
+    height = here if max(_LEAST_SHARE * height, _LOWEST_FIGURE) <= here < height else height
+    scene = figure_scene(figure.plan, units, width, height)
     flow.reserve(scene.height * POINTS_A_PIXEL + below)
     flow.draw(partial(Pen.plan, x=LEFT, y=flow.y, scene=scene))
     flow.y += scene.height * POINTS_A_PIXEL + 4

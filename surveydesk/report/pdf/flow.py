@@ -52,6 +52,10 @@ class Flow:
         """What a fresh page holds below the headings that wait."""
         return self.bottom - TOP - self._waiting_height()
 
+    @property
+    def room_below_headings(self) -> float:
+        return self.room - self._waiting_height()
+
     def draw(self, stroke: Stroke) -> None:
         self.page.strokes.append(stroke)
 
