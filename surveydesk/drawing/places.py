@@ -63,10 +63,11 @@ class Places:
     def spacing(self) -> float:
         """The usual distance from a member to its nearest neighbour, from a sample; infinite if it has none."""
         east, north = self.columns[:2]
-        nearest = []
+        # Field files often give one spot several names.
+        nearest, same_spot = [], self._finest_cell * 2**_LEVELS / 4000
         for place in range(0, len(self), max(len(self) // 24, 1)):
             squares = (east - east[place]) ** 2 + (north - north[place]) ** 2
-            nearest.append(squares.min(where=squares > 0, initial=math.inf))
+            nearest.append(squares.min(where=squares > same_spot**2, initial=math.inf))
         return math.sqrt(sorted(nearest)[len(nearest) // 2]) if nearest else math.inf
 
     def within(self, bounds: Bounds) -> Ints:

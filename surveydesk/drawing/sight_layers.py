@@ -73,7 +73,8 @@ def sight_layers(job: Job, result: "Adjustment | None", sights: Sightlines, posi
         shapes += _tested_lines(result, sights, positions)
     unchecked = sights.carrying(used & ~result.fit.checked)
     marked = sights.drawn(positions, unchecked, Ink.ACCENT, "unchecked", 1.7, dashed=True)
-    return [*layers, Layer("sights", "Sights", tuple(shapes)), Layer("unchecked", "Unchecked observations", (marked,))]
+    # The sights come last, so that no dashes hide a suspect.
+    return [*layers, Layer("unchecked", "Unchecked observations", (marked,)), Layer("sights", "Sights", tuple(shapes))]
 
 
 def _tested_lines(result: "Adjustment", sights: Sightlines, positions: Floats) -> list[Shape]:
