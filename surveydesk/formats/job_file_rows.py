@@ -65,7 +65,7 @@ def lift_rows(content: bytes, progress: Progress) -> tuple[bytes, list[Batches]]
 
 
 def as_batch(rows: object) -> list[tuple[Any, ...]]:
-    if not isinstance(rows, list) or set(map(type, rows)) - {list} or len(set(map(len, rows))) > 1:
+    if not isinstance(rows, list) or set(map(type, rows)) - {list} or len(set(map(len, rows))) > 1 or [] in rows:
         raise Damage("the rows of a table differ in length")
     return list(zip(*rows, strict=True))
 
@@ -74,26 +74,28 @@ def decoded_table(kind: type[Table], names: object, batches: Batches, place: str
     declared = {each.name: each.metadata for each in fields(kind)}
     if not isinstance(names, list) or not all(isinstance(name, str) and name in declared for name in names):
         raise Damage(f"{place} has a column that is not known")
-    batches = [batch for batch in batches if batch]
-    if any(len(batch) != len(set(names)) for batch in batches):
-        raise Damage(f"the rows of {place} do not match its columns")
-    columns = {}
-    for index, name in enumerate(names if batches else []):
-        try:
-            parts = [_column(batch[index], declared[name]["dtype"], declared[name]["blank"]) for batch in batches]
-        except (KeyError, TypeError, OverflowError) as error:
-            raise Damage(f"the column “{name}” of {place} holds a value that does not belong there") from error
-        columns[name] = np.concatenate(parts)
-    table = kind.of(None, **columns)
+    parts: dict[str, list[Array]] = {name: [] for name in names}
+    texts: dict[str, str] = {}
+    # Each batch is let go as soon as it is used: freeing them all at once would hold up the window.
+    while batches and (batch := batches.pop()):
+        if not len(batch) == len(parts) == len(names):
+            raise Damage(f"the rows of {place} do not match its columns")
+        for name, cells in zip(names, batch, strict=True):
+            try:
+                parts[name].append(_column(cells, declared[name]["dtype"], declared[name]["blank"], texts))
+            except (KeyError, TypeError, OverflowError) as error:
+                raise Damage(f"the column “{name}” of {place} holds a value that does not belong there") from error
+    table = kind.of(None, **{name: np.concatenate(part[::-1]) for name, part in parts.items() if part})
     if (np.diff(np.sort(table.id)) == 0).any():
         raise Damage(f"two rows of {place} have the same id")
     return table
 
 
-def _column(cells: tuple[Any, ...], dtype: type, blank: object) -> Array:
+def _column(cells: tuple[Any, ...], dtype: type, blank: object, texts: dict[str, str]) -> Array:
     if isinstance(blank, IntEnum):
         codes = {member.name.lower(): int(member) for member in type(blank)}
         return np.fromiter(map(codes.__getitem__, cells), dtype, len(cells))
     if set(map(type, cells)) - _CELL_TYPES[np.dtype(dtype).kind]:
         raise TypeError
-    return np.array(cells, dtype)
+    # Equal names share one string.
+    return np.array(list(map(texts.setdefault, cells, cells)) if dtype is object else cells, dtype)

@@ -19,6 +19,7 @@ from surveydesk.progress import Progress
 from surveydesk.survey.table import Table
 
 _ARRAY_TYPES: list[tuple[object, type]] = [(Floats, float), (Ints, np.int64), (Bools, bool), (Texts, object)]
+_DECODED_AT_ONCE = 400_000
 _hints = cache(get_type_hints)
 
 
@@ -92,7 +93,9 @@ def decoded(value: Any, hint: Any, place: str, tables: list[Batches]) -> Any:
 
 def _unpacked(text: str) -> bytes:
     unpacker = zlib.decompressobj()
-    content = unpacker.decompress(base64.b64decode(text, validate=True), limits.FILE_BYTES)
+    pieces = (text[start : start + _DECODED_AT_ONCE] for start in range(0, len(text), _DECODED_AT_ONCE))
+    packed = b"".join(base64.b64decode(piece, validate=True) for piece in pieces)
+    content = unpacker.decompress(packed, limits.FILE_BYTES)
     if text and not unpacker.eof:
         raise ValueError
     return content
