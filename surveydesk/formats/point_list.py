@@ -66,7 +66,7 @@ def add_point(built: JobBuilder, name: str, draft: PointDraft, file: str) -> Non
         built.points[name] = draft
         return
     if any(abs(old - new) > 1e-9 for old, new in zip(first.coordinates, draft.coordinates, strict=True)):
-        message = f"{name} is already on line {first.line}, with other coordinates. Rename or remove one of them."
+        message = f"{name} is already on line {first.line}, with other coordinates. Rename or remove the duplicate."
         raise InputError(message, file, draft.line)
     built.remark("The point is listed twice, and is taken once.", draft.line)
     sds = list(first.sds)
