@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import get_args
 
 from surveydesk.commands.inputs import add_reading_arguments, reading_options
-from surveydesk.commands.output import warn, write_json
+from surveydesk.commands.output import protect_inputs, warn, write_json
 from surveydesk.errors import InputError, list_names
 from surveydesk.formats.reading import InputFile
 from surveydesk.formats.recognition import Format
@@ -49,6 +49,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    protect_inputs(
+        filter(None, (arguments.source, arguments.target)), arguments.json, arguments.report, arguments.coordinates
+    )
     if arguments.report:
         check_report_path(arguments.report)
     job = _read(arguments)

@@ -12,7 +12,7 @@ from surveydesk.formats.cells import read_number
 from surveydesk.formats.headings import plain_word
 from surveydesk.formats.layout import Listing, find_listings
 from surveydesk.formats.list_reader import ListReader
-from surveydesk.formats.options import ReadOptions
+from surveydesk.formats.options import Question, ReadOptions
 from surveydesk.formats.point_list import add_points
 from surveydesk.formats.reading import InputFile, read_together
 from surveydesk.formats.recognition import Format
@@ -22,6 +22,7 @@ from surveydesk.survey.job import Job
 from surveydesk.survey.settings import Settings
 from surveydesk.survey.transformation import CORRELATION_COLUMNS, PointList, Side
 from surveydesk.survey.units import Units
+from surveydesk.transform.site import is_geocentric
 
 _AXIS = "(east|north|height|[enhxyz])"
 _LINK = re.compile(f"(corr|correlation|rho|ρ|r|cov|covariance|q|k){_AXIS}{_AXIS}(mm2|m2)?")
@@ -30,9 +31,18 @@ _SMALL = re.compile(r"0?[.,]\d+")
 
 def read_points(file: InputFile, progress: Progress = quiet) -> Job:
     """The job of a file of any format. Of a list only the points are read, and their roles do not matter."""
-    if file.format == Format.LIST:
+    if file.format != Format.LIST:
+        return read_together([replace(file, reader=None)], progress)
+    try:
         return _read_list(file.data, file.name, file.options, progress)
-    return read_together([file], progress)
+    except Question as question:
+        if question.option != "order":
+            raise
+        # Geocentric X and Y are neither east nor north, so there is nothing to ask.
+        job = _read_list(file.data, file.name, replace(file.options, order="EN"), progress)
+        if not is_geocentric(job.points.coordinates).all():
+            raise
+        return job
 
 
 def _read_list(data: bytes, name: str, options: ReadOptions, progress: Progress) -> Job:

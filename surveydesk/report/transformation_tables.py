@@ -130,9 +130,8 @@ def share_table(result: Transformation, units: Units) -> Table:
 
 def given_table(result: Transformation, side: Side, units: Units) -> Table:
     """What went in: every source point, or the target points that have a partner."""
-    points, rows = result.source, np.flatnonzero(result.placed)
-    if side == "target":
-        points, rows = result.target, result.pairs.target
+    points = result.source if side == "source" else result.target
+    rows = np.flatnonzero(result.placed) if side == "source" else result.pairs.target
     columns = _coordinate_columns(result, points.names[rows], points.coordinates[rows], points.sds[rows], units)
     correlations = correlations_of(points.covariances[rows])
     for name, (first, second) in CORRELATION_COLUMNS.items():

@@ -135,6 +135,8 @@ def listed_points(job: Job, side: Side) -> PointSet:
 
 
 def _listed_covariance(points: PointList, own: Floats, sds: Floats, group: ListCorrelation) -> _ListedCovariance:
+    if not group.names or group.factors.ndim != 2 or len(group.factors) != 3 * len(group.names):
+        raise InputError("The correlations of the source list are damaged. Import the list again.")
     rows, factors = points.find(list(group.names)), np.zeros((len(points), 3, group.factors.shape[1]))
     factors[rows[rows >= 0]] = group.factors.reshape(len(rows), 3, -1)[rows >= 0]
     return _ListedCovariance(own, factors * sds[:, :, None])

@@ -29,9 +29,13 @@ class Horizon(NamedTuple):
         return turned(covariances, self.axes)
 
 
-def horizon_at(place: Floats) -> Horizon:
+def is_geocentric(points: Floats) -> Bools:
     # A grid northing can be as large as the earth's radius, but no height is as large as a geocentric Z.
-    if len(place) == 2 or not (6.3e6 < np.linalg.norm(place) < 6.4e6 and abs(place[2]) > 1e4):
+    return np.asarray((np.abs(np.linalg.norm(points, axis=-1) - 6.35e6) < 5e4) & (np.abs(points[..., 2]) > 1e4))
+
+
+def horizon_at(place: Floats) -> Horizon:
+    if len(place) == 2 or not is_geocentric(place):
         return Horizon(np.zeros(len(place)), np.eye(len(place))[:2])
     up, longitude = place / [1, 1, POLAR_RATIO], math.atan2(place[1], place[0])
     east = np.array([-math.sin(longitude), math.cos(longitude), 0])

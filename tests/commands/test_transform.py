@@ -98,6 +98,11 @@ def test_a_list_without_a_header_keeps_its_standard_deviations(run):
     assert run("source.csv bare.csv --model rigid --order EN") == run("source.csv target.csv --model rigid")
 
 
+def test_geocentric_x_y_z_need_no_order(run):
+    write("xyz.csv", "name,X,Y,Z\nP,4157222.543,664789.307,4774952.099")
+    assert run("xyz.csv --apply", "+proj=helmert +x=1")["points"]["P"]["east"] == 4157223.543
+
+
 def test_a_network_is_adjusted_and_fitted_with_its_covariance(run):
     job = fit_example()
     control = job.transformation.target
@@ -113,7 +118,7 @@ def test_a_network_is_adjusted_and_fitted_with_its_covariance(run):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (TARGET + "A,1,2,.01,.01", "bad.csv, line 6"),
+        (TARGET + "A,1,2,.01,.01", "line 6: A is already on line 2"),
         (TARGET.replace("east,north", "north,east", 1), "east and north seem to be swapped in one list"),
         (TARGET.replace("B,500,600", "B,5OO,600"), "bad.csv, line 3"),
         (
@@ -137,6 +142,7 @@ def test_bad_lists(run, text, words):
         ("target.csv --model rigid --scale 0", "must be a factor above 0"),
         ("target.csv --model rigid --inverse", "--inverse needs known parameters"),
         ("target.csv --model rigid --check Z", "no point called Z"),
+        ("target.csv --model rigid --coordinates source.csv", "would be overwritten"),
         ("--apply target.csv", "target.csv: It holds no parameters"),
         ("--apply +proj=affine --model rigid", "Leave out --model"),
     ],

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QApplication, QLabel
 
 from surveydesk.formats.job_file import job_bytes, read_job
 from surveydesk.gui.controllers.transformation import TransformationController
@@ -113,6 +114,15 @@ def test_a_pasted_list_with_a_header_keeps_its_units(desk, tab):
     desk.click_cell(grid, 1, "Name")
     desk.press("Ctrl+V")
     assert desk.session.job.transformation.source.name.tolist() == ["A", "B", "C"]
+
+
+def test_a_list_without_a_header_is_asked_about(desk, tab):
+    QGuiApplication.clipboard().setText("A,1.5,2.5\nB,3.5,4.5\n")
+    desk.click(tab.page(1).paste_button)
+    dialog = QApplication.activeModalWidget()
+    assert any("Does east or north come first?" in label.text() for label in dialog.findChildren(QLabel))
+    dialog.reject()
+    assert desk.session.job.transformation.empty
 
 
 def test_a_bad_cell_is_marked_until_it_is_undone(desk, tab):

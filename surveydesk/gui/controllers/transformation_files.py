@@ -3,15 +3,16 @@
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QGuiApplication
 
-from surveydesk.errors import InputError, SurveyDeskError, count_of
+from surveydesk.errors import InputError, count_of
 from surveydesk.files import replacing
-from surveydesk.formats.options import Question
+from surveydesk.formats.options import ReadOptions
 from surveydesk.formats.reading import InputFile
 from surveydesk.formats.text import read_bytes
+from surveydesk.gui.controllers.importing import ImportController
 from surveydesk.gui.models.transformation_state import TransformationState
 from surveydesk.gui.workbench import Workbench
 from surveydesk.progress import Progress
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from surveydesk.transform.result import Transformation
 
 _LISTS = ("Point lists (*.csv *.txt *.tsv *.xlsx *.xml *.sdjob)", "All files (*)")
+_MOST_REMARKS = 8
 _JSON = ("JSON (*.json)",)
 
 
@@ -46,19 +48,18 @@ class TransformationFiles:
 
         def take(read: Job) -> None:
             self._session.edit(with_list(self._session.job, side, read), f"import the {side} list")
-            self._bench.tell(f"The {side} list now has {count_of(len(read.points), 'point')}.")
+            told = f"The {side} list now has {count_of(len(read.points), 'point')}."
+            if remarks := [
+                remark for source in read.sources for remark in source.remarks if not len(read.observations)
+            ]:
+                self._bench.warn("Importing", "\n\n".join([told, *remarks[:_MOST_REMARKS]]))
+            else:
+                self._bench.tell(told)
 
-        def ask(error: SurveyDeskError) -> None:
-            if not isinstance(error, Question):
-                self._bench.warn("Importing", str(error))
-                return
-            answer = self._bench.choose("Importing", error.question, [*error.choices.values(), "Cancel"])
-            for value, meaning in error.choices.items():
-                if answer == meaning:
-                    answered: dict[str, Any] = {error.option: value}
-                    self._read(side, replace(file, options=replace(file.options, **answered)))
-
-        self._bench.run("Importing", lambda progress: read_points(file, progress), take, ask, key="list")
+        # A list that states no unit is in that of the job.
+        if (unit := self._session.job.settings.units.length) != "m":
+            file = replace(file, options=ReadOptions(units=unit))
+        self._bench.controller(ImportController).read_points(file, read_points, take)
 
     def import_parameters(self) -> None:
         from surveydesk.formats.transformation_json import with_saved_parameters

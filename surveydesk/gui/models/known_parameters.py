@@ -57,9 +57,12 @@ def _rows(model: Model) -> list[Parameter]:
 def _numbers(job: Job) -> tuple[Floats, Floats, Floats]:
     """The values followed by the pivot, the standard deviations, and the correlations."""
     model, known = job.transformation.model, job.transformation.known or KnownParameters()
-    neutral = [each.neutral for each in PARAMETERS[model]]
-    values = np.array([*(known.values or neutral), *known.pivot[: dimensions_of(model)]])
-    return values, np.array(known.sds or [0.0] * len(neutral)), np.array(known.correlations or np.eye(len(neutral)))
+    count = len(PARAMETERS[model])
+    values = known.values if len(known.values) == count else [each.neutral for each in PARAMETERS[model]]
+    sds = known.sds if len(known.sds) == count else np.zeros(count)
+    correlations = known.correlations if [*map(len, known.correlations)] == [count] * count else np.eye(count)
+    pivot = (*known.pivot, 0, 0, 0)[: dimensions_of(model)]
+    return np.array([*values, *pivot], float), np.array(sds, float), np.array(correlations, float)
 
 
 class KnownSheet(SheetModel):
