@@ -120,8 +120,7 @@ class Covariances:
             pattern = system.correlations.normal_pattern(system.design)
             pattern.sort_indices()
             present[needed] = pattern[first[needed], second[needed]] != 0
-        known: Bools = present.all(axis=(1, 2))
-        return known
+        return np.asarray(present.all(axis=(1, 2)))
 
     def _look_up(self, pairs: Ints) -> Floats:
         columns = self.solution.equations.columns[pairs, :2].reshape(-1, 4)

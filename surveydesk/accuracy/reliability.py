@@ -38,7 +38,7 @@ class Reliability:
     moved: Ints
     """The row of that point, or -1."""
     every_point: bool
-    """False if only the points of each observation itself were looked at."""
+    """False if only the coordinates that each observation itself depends on were looked at."""
 
 
 def detectable_errors(result: Adjustment) -> tuple[float, Floats]:

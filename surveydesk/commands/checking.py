@@ -76,7 +76,7 @@ def _after_stages(job: Job, paths: list[Path]) -> Job:
     from surveydesk.accuracy.stages import with_control_from
     from surveydesk.formats.reading import read_files
     from surveydesk.network.adjust import adjust_network
-    from surveydesk.report.accuracy_pairs import caveats
+    from surveydesk.report.accuracy_pairs import stage_warnings
 
     stages = [*(read_files([path]) for path in paths), job]
     job = stages[0]
@@ -85,8 +85,8 @@ def _after_stages(job: Job, paths: list[Path]) -> Job:
             earlier = Covariances(adjust_network(job))
         except ComputationError as error:
             raise ComputationError(f"The earlier stage {path.name} cannot be adjusted. {error}") from None
-        for caveat in caveats(earlier):
-            warn(f"{path.name}: {caveat.text}")
+        for warning in stage_warnings(earlier):
+            warn(f"{path.name}: {warning}")
         job = with_control_from(later, earlier)
     return job
 

@@ -10,7 +10,8 @@ from surveydesk.commands.output import protect_inputs, warn, write_json
 from surveydesk.errors import InputError
 from surveydesk.formats.accuracy_json import pair_json
 from surveydesk.methods import adjust
-from surveydesk.report.accuracy_pairs import caveats, pair_blocks
+from surveydesk.report.accuracy_pairs import caveats, pair_blocks, pair_summary
+from surveydesk.report.document import Heading
 from surveydesk.report.plain_text import blocks_text
 from surveydesk.survey.checks import PointPair
 
@@ -45,5 +46,5 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.json:
         write_json(pair_json(line, covariances.result), arguments.json)
     else:
-        print(blocks_text(pair_blocks(line, covariances)))
+        print(blocks_text([Heading(pair_summary(line, units)), *pair_blocks(line, covariances)]))
     return 0

@@ -109,7 +109,7 @@ def blunders_json(search: BlunderSearch) -> Json:
         "converged": search.converged,
         "complete": search.complete,
         "limit": search.limit,
-        "sigma0": search.sigma0,
+        "sigma0": search.test and search.test.sigma0,
         "scatter": {kind.key: scale for kind, scale in search.scales.items()},
         "findings": findings,
     }

@@ -1,8 +1,11 @@
 """What a search for blunders found, in tables and words."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from surveydesk.accuracy.blunders.findings import BlunderSearch, Finding, Suspect
+from surveydesk.accuracy.control_share import stated_control
 from surveydesk.errors import count_of, list_names
 from surveydesk.report.document import Column, Paragraph, Table, number_column, text_column
 from surveydesk.survey.points import AXES, HEIGHT
@@ -14,35 +17,39 @@ def listed_suspects(search: BlunderSearch) -> list[tuple[int, Finding, Suspect]]
 
 
 def search_verdict(search: BlunderSearch) -> Paragraph:
-    findings, job = search.findings, search.job
+    findings, limit = search.findings, f"(limit |w| {search.limit:.1f})"
     if not search.tested and not findings:
         return Paragraph("Nothing can be tested: no observation is checked by another.", "warning")
+    sentences = [f"No blunder found in {count_of(search.tested, 'tested observation')} {limit}."]
     if findings:
-        rest = f" Without {'them' if findings[1:] else 'it'}, σ₀ is {search.sigma0:.2f}." * (search.sigma0 >= 0)
-        sentences = [f"{count_of(len(findings), 'blunder')} found (limit |w| {search.limit:.1f}).{rest}"]
-    else:
-        sentences = [
-            f"No blunder found in {count_of(search.tested, 'tested observation')} (limit |w| {search.limit:.1f})."
-        ]
-    doubts = []
+        sentences = [f"{count_of(len(findings), 'blunder')} found {limit}."]
+        if search.test:
+            sentences.append(f"Without {'them' if findings[1:] else 'it'}, σ₀ is {search.test.sigma0:.2f}.")
+    sentences += (doubts := list(_doubts(search)))
+    if stated_control(search.job).any():
+        sentences.append("The fixed control was allowed its stated accuracy.")
+    if search.unchecked:
+        sentences.append(f"Nothing checks {count_of(search.unchecked, 'observation')}.")
+    return Paragraph(" ".join(sentences), "bad" if findings else "warning" if doubts else "good")
+
+
+def _doubts(search: BlunderSearch) -> Iterator[str]:
     if not search.converged:
-        doubts = [
-            "The search did not settle, so nothing is proposed: take this list as a hint, and enter rough coordinates."
-        ]
-    elif undecided := sum(not finding.proposed for finding in findings):
-        which = f"For {undecided} of them, the" if findings[1:] else "The"
-        doubts = [f"{which} network cannot tell which suspect is wrong: check the field book, or measure again."]
+        yield "The search did not settle, so nothing is proposed: take this as a hint, and enter rough coordinates."
+    elif undecided := sum(not finding.proposed for finding in search.findings):
+        which = f"For {undecided} of them, the" if search.findings[1:] else "The"
+        yield f"{which} network cannot tell which suspect is wrong: check the field book, or measure again."
     if not search.complete:
-        doubts.append("There are more: accept these, and search again.")
+        yield "There are more: accept these, and search again."
     if search.scales:
         kinds = list_names(f"{kind.label} × {scale:.1f}" for kind, scale in search.scales.items())
-        doubts.append(f"The scatter is larger than stated throughout ({kinds}), and the test allows for that.")
+        yield f"The scatter is larger than stated throughout ({kinds}), and the test allows for that."
+    elif search.test and search.test.sigma0 > search.test.upper:
+        yield "The global test still fails: the standard deviations may be too small."
     if close := search.runner_up:
-        doubts.append(f"The {close.name(job)} is borderline (|w| {close.test_value:.2f}), and is not proposed.")
+        yield f"The {close.name(search.job)} is borderline (|w| {close.test_value:.2f}), and is not proposed."
     if search.undetermined:
-        doubts.append(f"Not searched, since undetermined: {list_names(search.undetermined, 4)}.")
-    unchecked = [f"Nothing checks {count_of(search.unchecked, 'observation')}."] * (search.unchecked > 0)
-    return Paragraph(" ".join(sentences + doubts + unchecked), "bad" if findings else "warning" if doubts else "good")
+        yield f"Not searched, since undetermined: {list_names(search.undetermined, 4)}."
 
 
 def suspect_table(search: BlunderSearch) -> Table:

@@ -48,6 +48,12 @@ def caveats(covariances: Covariances) -> list[Paragraph]:
     return notes
 
 
+def stage_warnings(earlier: Covariances) -> list[str]:
+    """Reasons to hesitate before an adjustment's points become control."""
+    planned = ["It is only planned: its coordinates are rough ones, fit for planning alone."] * earlier.result.planned
+    return planned + [note.text for note in caveats(earlier) if note.tone != "plain"]
+
+
 def one_in(ratio: float) -> str:
     """Rounded down to three figures, so that it never claims too much."""
     if not ratio >= 1:
@@ -78,7 +84,7 @@ def quantity_table(line: PairAccuracy, units: Units, with_control: bool) -> Tabl
     angular, texts = np.array([row[3] for row in rows]), [write(each.value) for _, each, write, _ in rows]
     values, measurements, control = np.array([row[1] for row in rows]).T
     columns = [
-        text_column(f"{line.pair.start} → {line.pair.end}", [row[0] for row in rows]),
+        text_column("Quantity", [row[0] for row in rows]),
         Column("Value", values, texts.__getitem__),
         small_column("σ", np.hypot(measurements, control), units, angular, hint="From the full covariance (1σ)"),
     ]

@@ -55,7 +55,8 @@ def accuracy_sections(result: Adjustment, progress: Progress = quiet) -> list[Se
 
 def _released_control(result: Adjustment) -> list[Section]:
     points = result.job.points
-    rows = np.flatnonzero([note.startswith(RELEASED) for note in points.note.tolist()] & result.adjusted.any(axis=1))
+    noted = np.array([note.startswith(RELEASED) for note in points.note.tolist()], bool)
+    rows = np.flatnonzero(noted & result.adjusted.any(axis=1))
     reasons = [note.removeprefix(RELEASED).strip() for note in points.note[rows]]
     table = Table([text_column("Point", points.name[rows]), text_column("Reason", reasons)])
     text = Paragraph("These were given as control, did not fit the network, and were adjusted as new points.")

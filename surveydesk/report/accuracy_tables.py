@@ -113,7 +113,7 @@ def share_table(shares: Shares, result: Adjustment) -> Table:
     units, rows = result.job.settings.units, np.flatnonzero(result.adjusted.any(axis=1))
     columns = [text_column("Point", result.job.points.name[rows])]
     for axes, title, prefix in ((slice(HEIGHT), "Point error", ""), (slice(HEIGHT, None), "σH", "H ")):
-        if (estimated := result.adjusted[rows, axes].any(axis=1)).any():
+        if (estimated := np.asarray(result.adjusted[rows, axes].any(axis=1))).any():
             own, control = (np.where(estimated, each[rows, axes, axes].trace(0, 1, 2), np.nan) for each in shares)
             own, control = np.maximum(own, 0), np.maximum(control, 0)
             columns += [

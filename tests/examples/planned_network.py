@@ -22,7 +22,7 @@ def planning_example():
         "WestPortal": (190, 150),
         "Ridge1": (520, 560),
         "Ridge2": (860, 600),
-        "Shaft": (700, 230),
+        "Shaft": (690, 300),
         "EastPortal": (1160, 210),
         "E1": (1290, 370),
         "E2": (1330, 70),
@@ -41,13 +41,13 @@ def planning_example():
     }.items():
         site.set_up(station, targets.split(), (Kind.DIRECTION, Kind.DISTANCE))
     description = (
-        "Simulated, with no readings yet. Will the portals and the shaft of a tunnel agree within 6 mm + 2 ppm? "
+        "Simulated, with no readings yet. Will the portals and the shaft of a tunnel agree within 8 mm + 4 ppm? "
         "See Accuracy, then add a sight from Ridge2 to Shaft."
     )
     control = [name for name in local if name.startswith("TP")]
     job = site.job(control, start=0.0, title="Planned tunnel network", description=description)
     points = job.points.edited(job.points.find(control), sd_east=0.002, sd_north=0.002)
-    chain = Tolerance(0.006, 2.0, 0.95, "chain", ("WestPortal", "Shaft", "EastPortal", "WestPortal"))
+    chain = Tolerance(0.008, 4.0, 0.95, "chain", ("WestPortal", "Shaft", "EastPortal", "WestPortal"))
     return as_planned(
         replace(job, points=points, checks=AccuracyChecks((PointPair("WestPortal", "EastPortal"),), chain))
     )

@@ -7,6 +7,7 @@ import numpy as np
 
 from surveydesk.arrays import Bools, Floats, Ints
 from surveydesk.errors import list_names
+from surveydesk.network.result import GlobalTest
 from surveydesk.survey.job import Job
 from surveydesk.survey.kinds import IS_ANGULAR, Kind
 from surveydesk.survey.points import AXES, HEIGHT, Role
@@ -76,8 +77,8 @@ class BlunderSearch:
     limit: float
     tested: int
     unchecked: int
-    sigma0: float
-    """Without the first suspect of each finding; NaN if no redundancy is left."""
+    test: GlobalTest | None
+    """Without the first suspect of each finding; None if no redundancy is left."""
     coordinates: Floats
     """Likewise: a row for each point of `job.with_listed_points()`."""
     runner_up: Suspect | None = None

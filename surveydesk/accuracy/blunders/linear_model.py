@@ -83,6 +83,6 @@ class LinearModel:
         left = weight[second] - slope * cross
         full = left > TESTABLE_ABOVE
         both = squares[first] + full * (pull[second] - slope * pull[first]) ** 2 / np.maximum(left, TESTABLE_ABOVE)
-        ranks = np.concatenate([testable, testable[first].astype(int) + full])
+        ranks: Ints = np.concatenate([testable.astype(int), testable[first].astype(int) + full])
         ranks[self.positions] = squares[self.positions] = 0
         return np.concatenate([squares, both]), ranks

@@ -12,7 +12,8 @@ from surveydesk.accuracy.blunders.linear_model import TESTABLE_ABOVE, Tests
 from surveydesk.accuracy.blunders.loosened import LooseNetwork
 from surveydesk.accuracy.blunders.snooping import ROUNDING, Snooping
 from surveydesk.arrays import Bools, Floats
-from surveydesk.network.statistics import outlier_limit
+from surveydesk.network.result import GlobalTest
+from surveydesk.network.statistics import outlier_limit, sigma0_limits
 from surveydesk.survey.job import STATION, Job
 from surveydesk.survey.kinds import Kind
 
@@ -46,9 +47,9 @@ def name_findings(job: Job, runs: list[Run]) -> BlunderSearch:
         if other.converged and len(other.sd) == len(run.sd) and other.cost < run.cost + _INSEPARABLE_WITHIN:
             findings = _with_rivals(findings, _findings(job, other), other.cost - run.cost)
     findings.sort(key=lambda finding: -finding.suspects[0].test_value)
-    tested = int(run.checked.sum())
+    tested, confidence = int(run.checked.sum()), job.settings.confidence
     closest = _suspect(run, int(snooping.gains(snooping.tests).argmax()), snooping.tests)
-    marked = not closest.axes and outlier_limit(job.settings.confidence, tested) < closest.test_value <= run.limit
+    marked = not closest.axes and outlier_limit(confidence, tested) < closest.test_value <= run.limit
     return BlunderSearch(
         job,
         tuple(findings),
@@ -56,7 +57,7 @@ def name_findings(job: Job, runs: list[Run]) -> BlunderSearch:
         run.limit,
         tested,
         int((~run.checked & ~network.is_control).sum()),
-        math.sqrt(max(snooping.sum_pvv, 0) / dof) if dof > 0 else math.nan,
+        GlobalTest(math.sqrt(max(snooping.sum_pvv, 0) / dof), *sigma0_limits(confidence, dof)) if dof > 0 else None,
         network.coordinates,
         closest if marked else None,
         run.scales,

@@ -45,7 +45,8 @@ class Snooping:
     def _prices(self, statistics: Floats, ranks: Ints) -> Floats:
         """The limit, and more for each large value that has to be just right: a blunder may have any size."""
         limits = self._limits[ranks]
-        return limits + ranks * np.log(np.maximum(statistics / limits, 1))
+        prices: Floats = limits + ranks * np.log(np.maximum(statistics / limits, 1))
+        return prices
 
     def open_gains(self, tests: Tests) -> Floats:
         return np.where(self._eligible, self.gains(tests), -np.inf)
@@ -126,7 +127,7 @@ class Snooping:
 
     def _inverse_root(self) -> Floats:
         if self._inverse is None:
-            self._inverse = np.linalg.pinv(self._basis[:, self.places].T, rtol=1e-14)
+            self._inverse = np.linalg.pinv(self._basis[:, self.places].T, rtol=1e-14).astype(float, copy=False)
         return self._inverse
 
     def _own_directions(self, suspect: int) -> Floats:

@@ -27,8 +27,11 @@ def promising_starts(problem: Problem, own_rows: int, forests: int, progress: Pr
         if not start.gross_misclosures and _flaws(start) <= _flaws(found[0]):
             break
     best = min(filter(stands_on_control, found), key=_flaws)
-    if best.gross_misclosures > 1:
-        found += _without_one(best, own_rows, part(progress, 0.8, 1))
+    for share in (part(progress, 0.8, 0.9), part(progress, 0.9, 1)):
+        # The first round may only narrow the trouble down to one point.
+        if best.gross_misclosures <= 1 or (better := _without_one(best, own_rows, share)) is best:
+            break
+        found.append(best := better)
     return sorted(found, key=_flaws)
 
 
@@ -65,8 +68,8 @@ def _found_without(problem: Problem, rows: Ints, seed: int, progress: Progress) 
     ).coordinates
 
 
-def _without_one(start: Start, own_rows: int, progress: Progress) -> list[Start]:
-    """Where every forest is misled, leave out in turn each observation near the trouble. Gives the best, if better."""
+def _without_one(start: Start, own_rows: int, progress: Progress) -> Start:
+    """Where every forest is misled, leave out in turn each observation near the trouble, and keep the best start."""
     problem = start.placed_problem
     network = LooseNetwork(problem, start.coordinates, own_rows)
     ends = problem.job.ends[network.equations.rows]
@@ -81,7 +84,7 @@ def _without_one(start: Start, own_rows: int, progress: Progress) -> list[Start]
         best = min(best, Start(start.problem, _found_without(start.problem, doubted[[number]], 0, share)), key=_flaws)
         if best.gross_misclosures <= 1:
             break
-    return [] if best is start else [best]
+    return best
 
 
 def _laid_on_control(problem: Problem, free: Floats) -> Floats:

@@ -34,7 +34,8 @@ def selected_names(bench: Workbench) -> list[str]:
 class PointPairs:
     def __init__(self, bench: Workbench) -> None:
         self._bench, self._session = bench, bench.session
-        self.remove_button = QPushButton("Remove", toolTip="Remove the selected pairs from the job")
+        self.remove_button = QPushButton("Remove")
+        self.remove_button.setToolTip("Remove the selected pairs from the job")
         self.page, self.kept = PairPage(), TablePage("Kept pairs", self._session, self.remove_button)
         self._units, self._pairs, self._asked = (
             self._session.job.settings.units,
@@ -69,7 +70,7 @@ class PointPairs:
     def _follow_selection(self) -> None:
         if len(self._session.selection.point_ids) == 2 and len(names := selected_names(self._bench)) == 2:
             kept = [pair for pair in self._session.job.checks.pairs if {pair.start, pair.end} == set(names)]
-            self._ask(replace(kept[0], start=names[0], end=names[1]) if kept else PointPair(*names))
+            self._ask(replace(kept[0], start=names[0], end=names[1]) if kept else PointPair(names[0], names[1]))
 
     def _follow_typing(self) -> None:
         # Leaving a field unchanged must not disable Keep under the pointer that is about to press it.

@@ -10,12 +10,11 @@ from surveydesk.gui.workbench import Workbench
 from surveydesk.methods import adjust
 from surveydesk.network.result import Adjustment
 from surveydesk.progress import Progress, part
-from surveydesk.report.accuracy_pairs import caveats
-from surveydesk.report.document import Paragraph
+from surveydesk.report.accuracy_pairs import stage_warnings
 from surveydesk.survey.job import Job
 
 _KEY = "stage"
-_Staged = tuple[Job, list[Paragraph]]
+_Staged = tuple[Job, list[str]]
 
 
 class Stages:
@@ -37,7 +36,7 @@ class Stages:
 
         def work(progress: Progress) -> _Staged:
             covariances = bench.controller(CovarianceStore).of(result, progress)
-            return next_stage(covariances, names, progress), caveats(covariances)
+            return next_stage(covariances, names, progress), stage_warnings(covariances)
 
         def start(job: Job) -> None:
             self._session.load(job)
@@ -62,7 +61,7 @@ class Stages:
             from surveydesk.formats.reading import read_files
 
             earlier = Covariances(adjust(read_files(paths), part(progress, 0, 0.5)), progress)
-            return with_control_from(job, earlier, part(progress, 0.5, 1)), caveats(earlier)
+            return with_control_from(job, earlier, part(progress, 0.5, 1)), stage_warnings(earlier)
 
         def done(staged: _Staged) -> None:
             if self._session.job is not job:
@@ -74,6 +73,7 @@ class Stages:
 
         bench.run("Taking control from an earlier job", work, done, key=_KEY)
 
-    def _goes_on(self, notes: list[Paragraph]) -> bool:
-        warnings = " ".join(note.text for note in notes if note.tone != "plain")
-        return not warnings or self._bench.choose("The earlier stage", warnings, ["Go on", "Cancel"]) != "Cancel"
+    def _goes_on(self, warnings: list[str]) -> bool:
+        return (
+            not warnings or self._bench.choose("The earlier stage", " ".join(warnings), ["Go on", "Cancel"]) == "Go on"
+        )

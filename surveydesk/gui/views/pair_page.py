@@ -18,13 +18,15 @@ class PairPage(Page):
     edited = Signal()
 
     def __init__(self) -> None:
-        keep = QPushButton("Keep", toolTip="Keep this pair in the job, for the report and the tolerance check")
+        keep = QPushButton("Keep")
+        keep.setToolTip("Keep this pair in the job, for the report and the tolerance check")
         super().__init__("Distance", keep)
         self.keep_button = keep
-        self.start, self.end = QLineEdit(), QLineEdit()
-        self.measured = QLineEdit(toolTip="A horizontal distance that was measured separately, to be tested")
-        self.measured_sd = QLineEdit(toolTip="Its standard deviation. Leave it blank for the first instrument's.")
-        form = QGridLayout(verticalSpacing=3)
+        self.start, self.end, self.measured, self.measured_sd = (QLineEdit() for _ in range(4))
+        self.measured.setToolTip("A horizontal distance that was measured separately, to be tested")
+        self.measured_sd.setToolTip("Its standard deviation. Leave it blank for the first instrument's.")
+        form = QGridLayout()
+        form.setVerticalSpacing(3)
         fields = {"From": self.start, "To": self.end, "Measured": self.measured, "Its σ": self.measured_sd}
         for row, (label, field) in enumerate(fields.items()):
             form.addWidget(plain_label(label, wrap=False), row, 0)
@@ -38,11 +40,11 @@ class PairPage(Page):
         self.figures = QSplitter(childrenCollapsible=False)
         for view in (self.quantities, self.facts, self.approximations):
             self.figures.addWidget(view)
-        self.figures.setSizes([4_600, 3_200, 3_500])
-        row = row_of(self.figures)
-        row.insertLayout(0, form)
-        row.setStretch(1, 1)
-        self.setLayout(row)
+        self.figures.setSizes([5_100, 3_300, 3_700])
+        layout = row_of(self.figures)
+        layout.insertLayout(0, form)
+        layout.setStretch(1, 1)
+        self.setLayout(layout)
 
     def set_pair(self, pair: PointPair, units: Units) -> None:
         self.start.setText(pair.start)

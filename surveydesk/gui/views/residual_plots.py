@@ -108,6 +108,9 @@ class Histogram(ResidualPlot):
         self.addItem(pg.PlotCurveItem(x, normal, pen=pg.mkPen(_shade(Ink.ELLIPSE), width=1.5), antialias=True))
         for side in (-1, 1):
             self._rule(side * spread.limit, 90, Ink.BAD)
+        reach = int(spread.edges[-1])
+        ticks = {tick: str(tick) for tick in range(1 - reach, reach)} | {-reach: f"≤{-reach}", reach: f"≥{reach}"}
+        self.getAxis("bottom").setTicks([list(ticks.items())])
         self._name_axes("normalized residual (curve: expected; dashes: the limit)", "count")
         self.setRange(xRange=spread.edges[[0, -1]], yRange=(0, max(spread.counts().max(), normal.max())), padding=0.03)
 

@@ -33,7 +33,8 @@ class ToleranceDialog(QDialog):
         for scope, text in _SCOPES.items():
             self.scope.addItem(text, scope)
         self.scope.setCurrentIndex(self.scope.findData(tolerance.scope))
-        self.take = QPushButton("From the selection", autoDefault=False, enabled=len(selected) > 1)
+        self.take = QPushButton("From the selection", autoDefault=False)
+        self.take.setEnabled(len(selected) > 1)
         self.take.setToolTip("The selected points, in the order in which they were clicked")
         self.take.clicked.connect(lambda: self.corners.setText(", ".join(selected)))
         self._form = form = QFormLayout()
