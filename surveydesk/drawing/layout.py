@@ -85,9 +85,9 @@ def lay_out(plan: Plan, appearance: Appearance, viewport: Viewport, highlights: 
     space = LabelSpace(viewport, panels, ground.marks)
     # A selected point is named even if its name must cover other points.
     texts = [text for shape in highlights if isinstance(shape, Labels) for text in space.place(shape)]
-    texts += space.admit(names)
     for centres in ground.symbol_centres:
         space.keep_clear(centres)
+    texts += space.admit(names)
     texts += [text for shape in shapes if isinstance(shape, Labels) for text in space.place(shape)]
     return Scene(viewport.width, viewport.height, [*grid, *ground.marks, *texts], fixed)
 
@@ -155,6 +155,8 @@ class _Ground:
         length = np.abs(np.diff(self.viewport.clipped(sample)[0], axis=1)).sum() / len(sample)
         width = lines.width if len(places) <= _MOST_WIDE_LINES else 1.0
         most = int(min(_MOST_LINES, _MOST_LINE_PIXELS / max(length, 1)) / max(width, 1) ** 2)
+        # Lines of a pixel or two are only a tint.
+        most = most if length > 4 else most // 3
         segments, _ = self.viewport.clipped(self._segments(lines, self._at_most(lines, places, most)))
         self.marks.append(Strokes(segments, lines.ink, width, lines.dashed))
         if lines.arrows:
