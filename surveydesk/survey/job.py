@@ -161,7 +161,7 @@ class Job:
 
         def inputs(job: Job) -> tuple[object, ...]:
             settings = job.settings
-            traverses = None if settings.method == "rigorous" else job.traverses
+            traverses = job.traverses.rule if settings.method == "classical" else None
             model = (settings.instruments, settings.confidence, settings.sigma, settings.method, settings.reductions)
             return (job.points, job.observations, job.correlations, job.control_correlations, traverses, model)
 
