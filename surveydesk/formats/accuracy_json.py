@@ -21,7 +21,7 @@ Json = dict[str, Any]
 
 def pair_json(line: PairAccuracy, result: Adjustment) -> Json:
     a, b, bearing = line.ellipse
-    quantities = {"sd": line.distance, "sd_bearing_deg": Quantity(*map(math.degrees, line.bearing))}
+    quantities = {"sd": line.distance, "sd_bearing_deg": Quantity(*np.degrees(line.bearing[:3]))}
     quantities["sd_height_difference"] = line.height_difference
     test = line.test and {
         "distance": line.test.measured,
@@ -39,6 +39,9 @@ def pair_json(line: PairAccuracy, result: Adjustment) -> Json:
         "bearing_deg": math.degrees(line.bearing.value),
         "height_difference": line.height_difference.value,
         **{key: each.sd for key, each in quantities.items()},
+        "depends_on_datum": [
+            key for key in ("distance", "bearing", "height_difference") if getattr(line, key).datum_bound
+        ],
         "ratio": line.ratio,
         "relative_ellipse": {"a": a, "b": b, "bearing_deg": math.degrees(bearing)} if line.distance.exists else None,
         **{f"sd_{formula}": sd for formula, sd in line.approximations._asdict().items()},

@@ -20,8 +20,8 @@ BLANKS = {"", "-", "–", "—", "?", "n/a", "na", "nan", "null", "none"}
 
 _EITHER = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = {
-    "point": re.compile(r"[-+−]?[1-9]\d{0,2}(?:[,'’ \u00a0\u202f]\d{3})+(?:\.\d*)?"),
-    "comma": re.compile(r"[-+−]?[1-9]\d{0,2}(?:[.'’ \u00a0\u202f]\d{3})+(?:,\d*)?"),
+    "point": re.compile(r"[-+−]?[1-9]\d{0,2}([,'’ \u00a0\u202f])\d{3}(?:\1\d{3})*(?:\.\d*)?"),
+    "comma": re.compile(r"[-+−]?[1-9]\d{0,2}([.'’ \u00a0\u202f])\d{3}(?:\1\d{3})*(?:,\d*)?"),
 }
 _PLAIN_ANGLE = re.compile(r"[-+−]?(\d{0,12})(?:[.,](\d*))?", re.ASCII)
 _PLAIN_QUADRANT = re.compile(r"[NSns]\s*([\d.,]+)\s*[EWew]")

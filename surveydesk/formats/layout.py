@@ -20,6 +20,7 @@ from surveydesk.formats.tables import TextTable, unguarded
 
 _DIGIT = re.compile(r"\d")
 _NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,'’ \u00a0\u202f]*(?:[eE][-+]?\d+)?")
+_TOTALS = ("total", "totals", "sum", "summe", "σ")
 _TITLE_ROWS = 60
 _PLAN = ({"east", "north"}, {"x", "y"})
 
@@ -149,6 +150,9 @@ def below_header(table: TextTable, header: Listing, start: int, end: int) -> Lis
     # The title of the next list.
     while start < end < len(table.rows) and len(table.rows[end - 1]) == 1:
         end -= 1
+    if start < end - 1 and plain_word(next(filter(None, table.rows[end - 1]))) in _TOTALS:
+        end -= 1
+        header = _remarked(header, f"Line {table.lines[end]} is taken as a row of totals, and is passed over.")
     listing = _with_rows(header, start, end)
     # Of two columns for one thing, the first counts.
     fields = tuple("" if field in listing.fields[:place] else field for place, field in enumerate(listing.fields))
@@ -172,6 +176,8 @@ def _with_rows(listing: Listing, start: int, end: int) -> Listing:
 
 def _is_rule(table: TextTable, index: int) -> bool:
     row = table.rows[index]
+    if row[0].startswith("```"):
+        return True
     return row[0].startswith(("---", "===", "___")) and not "".join(row).strip("-=_+ ")
 
 

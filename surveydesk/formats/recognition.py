@@ -26,10 +26,12 @@ _BY_SUFFIX = {".gsi": Format.GSI, ".rw5": Format.RW5, ".sdr": Format.SDR, ".gkf"
 _HEAD = 100_000
 _ROOT = re.compile(r"<(?:[\w.-]{1,40}:)?([A-Za-z][\w.-]{0,60})[\s>/]")
 _RECORDS = {
-    Format.GSI: re.compile(r"\*?\d\d[\d.]{4}[-+]\S{1,16}(?:\s|$)"),
-    Format.RW5: re.compile(r"(?:--)?(?:JB,NM|MO,AD|MO,UN|SP,PN|LS,H[IR]|(?:OC|BK|SS|TR|BD|BR|FD|FR),OP)"),
-    Format.SDR: re.compile(r"\x02?00[A-Z]{2}SDR\d"),
+    Format.GSI: (re.compile(r"\*?\d\d[\d.]{4}[-+](?:[^,;\t]{8}){1,2}(?: +\d\d[\d.]{4}[-+]|$)"), 0.4),
+    Format.RW5: (re.compile(r"(?:--)?(?:JB,NM|MO,AD|MO,UN|SP,PN|LS,H[IR]|(?:OC|BK|SS|TR|BD|BR|FD|FR),OP)"), 0),
+    Format.SDR: (re.compile(r"\x02?00[A-Z]{2}SDR\d"), 0),
 }
+"""How a line of each format starts, and the share of the lines that must be exceeded."""
+_STARNET_CODE = re.compile(r"\.\w|[A-Z][A-Z\d]?\s", re.IGNORECASE)
 _STARNET_OPTION = re.compile(r"\.(?:[23]D|[A-Z]{2})", re.IGNORECASE)
 _STARNET_SIGHT = re.compile(
     r"(?:[ADVBML]|DV|BM|SS)\s+[^\s-]+-[^\s-]+(?:-[^\s-]+)?\s+[-+?NS\d.]|(?:DB|TB)\s+[^\s]+\s*(?:$|['#])", re.IGNORECASE
@@ -51,14 +53,21 @@ def recognize(data: bytes, name: str) -> Format:
     if "Project Option Settings" in head and "Type of Adjustment" in head:
         return Format.STARNET_LISTING
     lines = [line for line in map(str.strip, head.splitlines()) if line and not line.startswith("#")][:300]
-    for each, record in _RECORDS.items():
-        if any(map(record.match, lines)):
-            return each
-    points = sum(bool(_STARNET_POINT.match(line)) for line in lines)
-    if any(_STARNET_OPTION.match(line) or _STARNET_SIGHT.match(line) for line in lines) or 2 * points > len(lines) > 1:
-        return Format.STARNET
     suffix = PurePath(name).suffix.lower()
-    return Format.STARNET if suffix == ".dat" and points == len(lines) > 0 else _BY_SUFFIX.get(suffix, Format.LIST)
+    for each, (record, share) in _RECORDS.items():
+        if sum(bool(record.match(line)) for line in lines) > share * len(lines):
+            return each
+    return Format.STARNET if _is_starnet(lines, suffix) else _BY_SUFFIX.get(suffix, Format.LIST)
+
+
+def _is_starnet(lines: list[str], suffix: str) -> bool:
+    """A list with spaces between its columns can look much the same, where its points are called A, C or E."""
+    if not lines or not (suffix == ".dat" or _STARNET_CODE.match(lines[0])):
+        return False
+    if any(_STARNET_OPTION.match(line) or _STARNET_SIGHT.match(line) for line in lines):
+        return True
+    points = [line for line in lines if _STARNET_POINT.match(line)]
+    return 2 * len(points) > len(lines) and (len(points) > 2 or suffix == ".dat" or "!" in points[0])
 
 
 def _xml_format(head: str, name: str) -> Format:

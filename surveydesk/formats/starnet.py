@@ -51,7 +51,7 @@ def read_starnet(
     _loosely_hold_free_heights(built)
     supply_height_datum(built)
     job = built.job(reader.modes.settings()).with_listed_points()
-    return replace(job, traverses=TraverseBook().joined(TraverseBook(tuple(reader.routes))))
+    return replace(job, traverses=TraverseBook(tuple(reader.routes)))
 
 
 def _loosely_hold_free_heights(built: JobBuilder) -> None:
@@ -84,7 +84,9 @@ class _StarNetReader:
         self.set_station = ""
         self.pointings: list[Pointing] = []
         self.routes: list[Traverse] = []
+        self.namesakes: dict[str, int] = defaultdict(int)
         self.route: Traverse | None = None
+        self.stations: list[str] = []
         self.back_bearing = NAN
         self.leg: Pointing | None = None
         """The latest T line, whose target the next line names."""
@@ -237,7 +239,10 @@ class _StarNetReader:
             raise ValueError("A TB line holds a backsight or its bearing, and nothing in map mode. Correct it.")
         self.back_bearing, self.leg = self._bearing(words[0]) if words else NAN, None
         backsight = self.modes.aliases.get(words[0], words[0]) if words and math.isnan(self.back_bearing) else ""
-        self.route = Traverse(self.line.description or f"Traverse {len(self.routes) + 1}", backsight=backsight)
+        name = self.line.description or "Traverse"
+        self.namesakes[name] += 1
+        numbered_name = f"{name} {self.namesakes[name]}" if name == "Traverse" or self.namesakes[name] > 1 else name
+        self.route, self.stations = Traverse(numbered_name, backsight=backsight), []
 
     def _reach(self) -> Traverse:
         """Take the traverse on to the station that the line names."""
@@ -246,18 +251,19 @@ class _StarNetReader:
         (station,), route = self._names(1), self.route
         if self.leg:
             kind = Kind.AZIMUTH if self.modes.bearing_traverses else Kind.ANGLE
-            backsight = route.points[-3] if kind == Kind.ANGLE else ""
-            self._add(kind, route.stations[-1], replace(self.leg, target=station), backsight)
+            backsight = [route.backsight, *self.stations[-2:]][-2] if kind == Kind.ANGLE else ""
+            self._add(kind, self.stations[-1], replace(self.leg, target=station), backsight)
         elif not math.isnan(self.back_bearing):
             route = replace(route, backsight=self._mark(station, self.back_bearing, "backsight"))
-        return replace(route, stations=(*route.stations, station))
+        self.stations.append(station)
+        return route
 
     def _traverse_station(self) -> None:
         self.route = self._reach()
         self.leg = self._pointing("")
 
     def _close_traverse(self) -> None:
-        route, words = self._reach(), self.line.words[1:]
+        route, words = replace(self._reach(), stations=tuple(self.stations)), self.line.words[1:]
         if len(words) not in (0, 2, 3) or len(route.stations) < 2:
             raise ValueError("A TE line follows a T line. It holds a station, and perhaps an angle and its foresight.")
         if words:

@@ -115,6 +115,7 @@ def _table(name: str, rows: Iterator[tuple[int, list[str]]], separator: str = ""
 
 def unguarded(cell: str) -> str:
     """Undo what keeps a cell text in a spreadsheet: '=1+1 is =1+1, and ="01" is 01."""
+    cell = cell.replace("\u00a0", " ")
     if cell[:1] in ("'", "=") and (guarded := _GUARDED.fullmatch(cell)):
         return guarded[1] or guarded[2]
     return cell

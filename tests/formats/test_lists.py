@@ -7,6 +7,7 @@ import pytest
 
 from surveydesk.errors import InputError
 from surveydesk.formats.options import Question
+from surveydesk.formats.recognition import Format, recognize
 from surveydesk.methods import adjust
 from surveydesk.survey.kinds import Kind
 from surveydesk.survey.points import Role
@@ -224,3 +225,21 @@ def test_a_bad_row_is_named(content, line, words):
     with pytest.raises(InputError, match=words) as refused:
         read(content, names=["list.csv"])
     assert (refused.value.file, refused.value.line) == ("list.csv", line)
+
+
+@pytest.mark.parametrize("written", ["1 000,125", "1\u00a0000.125", "1.000,125", "1,000.125", "1'000.125"])
+def test_thousands_separators(written):
+    assert read(f"name;east;north\nA;{written};{written}\n").points.east[0] == 1000.125
+
+
+def test_a_row_of_totals_is_no_point():
+    job = read("name,east,north\nA,1,2\nB,3,4\nTotal,4,6\n")
+    assert (job.points.name.tolist(), "Line 4" in remarks(job)) == (["A", "B"], True)
+
+
+@pytest.mark.parametrize(
+    "content",
+    ["C 100 200 5\nE 150 250 6\nF 170 270 7\n", "100001-12,34,56\n100002-12,35,57\n", "from to dh\nA B-1 1.5\n"],
+)
+def test_a_list_is_not_taken_for_a_field_file(content):
+    assert recognize(content.encode(), "list.txt") == Format.LIST

@@ -20,6 +20,7 @@ from surveydesk.report.field_sections import rounds_table
 from surveydesk.report.verdict import summary_text
 from surveydesk.survey.settings import Reductions
 from surveydesk.survey.units import Units
+from surveydesk.traverse.review import review_of
 from tests.formats.site import read, remarks
 
 DMS = Units("dms")
@@ -63,6 +64,7 @@ def test_a_level_loop_is_accepted_with_its_misclosure():
     assert "from A back to A has a misclosure of +2.0 mm" in remarks(job)
     result = adjust(job)
     assert np.nansum(result.fit.residual) == pytest.approx(-0.003)
+    assert np.abs(review_of(job).levels.misclosure) == pytest.approx([0.003, 0.002])
 
 
 @pytest.mark.parametrize("ending", [".csv", ".xlsx"])

@@ -116,7 +116,7 @@ def test_dropped_files_become_one_job(desk, tmp_path):
     data = QMimeData()
     data.setUrls([QUrl.fromLocalFile(str(tmp_path / name)) for name in ("p.csv", "o.csv")])
     rest = (Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier)
-    QApplication.sendEvent(desk.window, QDragEnterEvent(desk.window.rect().center(), *rest))
+    QApplication.sendEvent(desk.window, QDragEnterEvent(QPointF(300, 300), *rest))
     QApplication.sendEvent(desk.window, QDropEvent(QPointF(300, 300), *rest))
     desk.qtbot.waitUntil(lambda: isinstance(QApplication.activeModalWidget(), ImportDialog))
     desk.click(QApplication.activeModalWidget().import_button)

@@ -54,8 +54,9 @@ class ImportDialog(QDialog):
         )
         self.tabs, buttons = QTabWidget(), QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.import_button = buttons.addButton("Import", QDialogButtonBox.ButtonRole.AcceptRole)
-        self.import_button.setDefault(True)
         self._arrange(buttons)
+        buttons.button(QDialogButtonBox.StandardButton.Cancel).setAutoDefault(False)
+        self.import_button.setDefault(True)
         buttons.rejected.connect(self.reject)
         self.files.currentRowChanged.connect(self._show_file)
         self.options.changed.connect(lambda name, value: self.option_changed.emit(self.files.currentRow(), name, value))
@@ -96,7 +97,8 @@ class ImportDialog(QDialog):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """Return in a text field finishes that field. It must not also import."""
-        if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter) or not isinstance(self.focusWidget(), QLineEdit):
+        typing = self._busy or isinstance(self.focusWidget(), QLineEdit)
+        if not (typing and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)):
             super().keyPressEvent(event)
 
     def set_busy(self, busy: bool) -> None:
@@ -158,7 +160,9 @@ class ImportDialog(QDialog):
         if choose_tab:
             closing = any(each.closes for each in preview.aliases)
             wanted = [self.conflicts] * bool(preview.conflicts) + [self.aliases] * closing
-            self.tabs.setCurrentWidget([*wanted, self.points if len(job.points) else self.observations][0])
+            self.tabs.setCurrentWidget(
+                [*wanted, self.points if len(job.points) or not len(job.observations) else self.observations][0]
+            )
 
     def _show_state(self) -> None:
         problem, undecided = self.preview.problem, self.conflicts.undecided

@@ -83,7 +83,7 @@ class OptionsForm(QWidget):
 
     def _choice(self, name: str, values: dict[str, str]) -> QComboBox:
         field = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        field.addItem("ask" if name == "unknown" else "as in the file", None)
+        field.addItem("ask" if name == "unknown" else "automatic", None)
         for value, text in values.items():
             field.addItem(text, value)
         field.activated.connect(lambda: self.changed.emit(name, field.currentData()))
@@ -99,7 +99,7 @@ class OptionsForm(QWidget):
             field.setCurrentIndex(max(field.findData(value), 0))
             if name == "separator":
                 found = SEPARATORS.get(excerpt.separator) if value is None else None
-                field.setItemText(0, f"found: {found}" if found else "as in the file")
+                field.setItemText(0, f"found: {found}" if found else "automatic")
 
 
 class ExcerptView(QTableWidget):
