@@ -88,7 +88,8 @@ def _sense(parameters: ParameterSet) -> str:
         return "“East by north” is what one unit of source north adds to the target's east."
     if parameters.model != "similarity3d":
         return "A clockwise rotation adds to every bearing."
-    form = "Exact rotations" if parameters.exact else "Small-angle rotations"
+    order = "Z, then Y, then X" if parameters.convention == "position_vector" else "X, then Y, then Z"
+    form = f"Exact rotations about {order}" if parameters.exact else "Small-angle rotations"
     return f"{form}: {_SENSES[parameters.convention]}. X, Y and Z are the columns east, north and height."
 
 

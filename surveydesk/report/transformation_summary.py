@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from surveydesk.report.document import Facts, Paragraph
+from surveydesk.report.plain_text import blocks_text
 from surveydesk.report.transformation_parameters import quoted, sd_text, value_text
 from surveydesk.report.transformation_tables import axis_letters
 from surveydesk.report.transformation_verdict import transformation_figures, transformation_verdict
@@ -14,13 +16,18 @@ from surveydesk.transform.result import Transformation
 def summary_text(result: Transformation, units: Units) -> str:
     about, parameters = result.parameter_sets[0]
     convention = f" ({CONVENTION_NAMES[parameters.convention].lower()})" if len(parameters.pivot) == 3 else ""
-    lines = [paragraph.text for paragraph in transformation_verdict(result, units)]
-    lines += ["", *(f"{label:<21}{value}" for label, value in transformation_figures(result, units))]
-    lines += ["", f"Parameters at the {about}{convention}"]
+    values = []
     for parameter, value, sd in quoted(parameters):
         accuracy = sd_text(parameter, value, sd, units)
-        lines.append(f"{parameter.title:<21}{value_text(parameter, value, units)}" + (accuracy and f" ± {accuracy}"))
-    return "\n".join([*lines, "", proj_string(result.mapping)])
+        values.append((parameter.title, value_text(parameter, value, units) + (accuracy and f" ± {accuracy}")))
+    return blocks_text(
+        [
+            *transformation_verdict(result, units),
+            Facts(transformation_figures(result, units)),
+            Facts([("Parameters", f"at the {about}{convention}"), *values]),
+            Paragraph(proj_string(result.mapping)),
+        ]
+    )
 
 
 def point_text(result: Transformation, point_id: int, units: Units) -> str:

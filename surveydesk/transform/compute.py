@@ -96,7 +96,10 @@ def _applied(
     # With no fit, nothing tells how good a target point without standard deviations is.
     covariances[~target.stated[checks.target, : mapping.dimensions].all(axis=1)] = np.nan
     tests = check_point_tests(differences, covariances, confidence, None)
-    return Transformation(setup, confidence, points, source, target, checks, tests, None, ())
+    stretches = np.linalg.svd(mapping.matrix, compute_uv=False)
+    distorted = setup.model == "similarity3d" and np.ptp(stretches) > 1e-6 * stretches[0]
+    warnings = ("The rotations are too large for the small-angle form: it distorts the points. Use exact rotations.",)
+    return Transformation(setup, confidence, points, source, target, checks, tests, None, warnings if distorted else ())
 
 
 def _fitted(

@@ -76,6 +76,12 @@ def test_what_cannot_be_applied_is_refused(text, words):
         read_proj_string(text)
 
 
+def test_large_angles_in_the_small_angle_form_are_warned_of():
+    model, known = read_proj_string("+proj=helmert +rz=3600 +convention=position_vector")
+    assert "too large for the small-angle form" in applied(GEOCENTRIC, model, known).warnings[0]
+    assert not applied(GEOCENTRIC, model, replace(known, exact=True)).warnings
+
+
 def test_the_published_vectors(shared):
     vectors = json.loads((shared / "reference/worked/apply-seven-parameters.json").read_text("utf-8"))["vectors"]
     assert len(vectors) == 5
