@@ -1,6 +1,6 @@
 """Traverses on the plan: their direction of computation, their misclosures, and the shifts between methods."""
 
-from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -21,17 +21,12 @@ def _layer(key: str, title: str, *shapes: Shape) -> Layer:
     return Layer(key, title, tuple(shape for shape in shapes if len(shape.places)))
 
 
-def _run(review: Review) -> Array:
-    """The position of each slot, run from its first station with the values as measured. NaN past a gap."""
-    courses, paths = review.closures.courses, review.closures.courses.paths
-    start = review.provisional.position[paths.station[paths.first]][paths.path]
-    return np.where(paths.before(courses.gaps.astype(int)) > 0, np.nan, start + paths.before(courses.steps))
-
-
 def course_layer(review: Review, row: int) -> Layer:
     """One path as measured, so that a gross error shows as a true gap."""
-    slots = review.closures.courses.paths.slots(row)
-    run = east_north(_run(review)[slots])
+    courses, slots = review.closures.courses, review.closures.courses.paths.slots(row)
+    steps = np.where(courses.gaps[slots], np.nan, courses.length[slots] * np.exp(1j * courses.bearing[slots]))
+    start = review.provisional.position[courses.paths.station[slots.start]]
+    run = east_north(start + np.append(0, np.cumsum(steps[:-1])))
     return _layer(
         "course", "Chosen traverse", Lines(run[:-1], run[1:], 2.5, arrows=True, ink=Ink.ACCENT, legend="as measured")
     )
@@ -51,42 +46,42 @@ def misclosure_layer(review: Review, chosen: int | None = None) -> Layer:
     return _layer(
         "misclosures",
         "Misclosures",
-        arrows(shown & ~closures.failed, Ink.GOOD, "misclosure, passed"),
-        arrows(shown & closures.failed, Ink.BAD, "misclosure, failed"),
+        arrows(shown & ~closures.failed, Ink.GOOD, "misclosure"),
+        arrows(shown & closures.failed, Ink.BAD, "failed misclosure"),
         Markers(east_north(spots), "diamond", size=16, ink=Ink.BAD, legend="most likely error"),
     )
 
 
+def node_layer(review: Review) -> Layer:
+    nodes = east_north(review.provisional.position[review.layout.nodes])
+    return _layer("nodes", "Nodal points", Markers(nodes, "square", size=12, ink=Ink.ACCENT, legend="nodal point"))
+
+
 def comparison_layer(comparison: Comparison) -> Layer:
-    """The shifts share the magnification of the ellipses, so the eye can compare them."""
-    origins, shifts = comparison.rigorous.coordinates[comparison.points, :2], comparison.shifts(comparison.classical)
-    return _layer(
-        "classical_shifts",
-        "Classical shifts",
-        Vectors(origins, shifts, "Ellipses", ink=Ink.ACCENT, legend="to classical"),
-    )
+    """The shifts share the magnification of the rigorous ellipses, so the eye can compare them."""
+    rigorous, rows = comparison.rigorous, comparison.points
+    (a, b, bearing), factor = (values[rows] for values in rigorous.ellipses), rigorous.confidence_factor()
+    origins, legend = rigorous.coordinates[rows, :2], f"{rigorous.job.settings.confidence * 100:g} % ellipse"
+    ellipses = ErrorFigures(origins, a * factor, b * factor, bearing, ink=Ink.ELLIPSE, legend=legend)
+    shifts = comparison.shifts(comparison.classical)
+    arrows = Vectors(origins, shifts, ellipses.magnification, ink=Ink.VECTOR, legend="to the classical position")
+    return _layer("classical_shifts", "Classical shifts", ellipses, arrows)
 
 
 def comparison_plan(review: Review, comparison: Comparison) -> Plan:
-    rigorous = comparison.rigorous
-    (a, b, bearing), factor = rigorous.ellipses, rigorous.confidence_factor()
-    legend = f"{rigorous.job.settings.confidence * 100:g} % ellipse"
-    ellipses = ErrorFigures(
-        rigorous.coordinates[:, :2], a * factor, b * factor, bearing, ink=Ink.ELLIPSE, legend=legend
-    )
-    _, points, labels = _network_layers(review, range(len(review.traverses)))
-    legs = _layer("legs", "Legs", Lines(*_legs(review, range(len(review.traverses))), ink=Ink.FAINT))
-    return Plan((legs, points, labels, _layer("ellipses", "Ellipses", ellipses), comparison_layer(comparison)))
+    _, points, labels = _network_layers(review)
+    legs = _layer("legs", "Legs", Lines(*_legs(review), ink=Ink.FAINT))
+    return Plan((legs, points, replace(labels, shapes=labels.shapes[:1]), comparison_layer(comparison)))
 
 
 def sketch_of(review: Review) -> Plan:
     """The network, with the direction in which each traverse is computed."""
-    return Plan((*_network_layers(review, range(len(review.traverses))), misclosure_layer(review)))
+    return Plan((*_network_layers(review), misclosure_layer(review)))
 
 
-def _legs(review: Review, rows: Sequence[int]) -> tuple[Floats, Floats]:
+def _legs(review: Review) -> tuple[Floats, Floats]:
     paths, position = review.closures.courses.paths, _positions(review)
-    slots = np.isin(paths.path, rows) & ~paths.is_last
+    slots = (paths.path < len(review.traverses)) & ~paths.is_last
     return east_north(position[paths.station[slots]]), east_north(position[paths.ahead[slots]])
 
 
@@ -99,22 +94,22 @@ def positions_for_plan(review: Review) -> Floats:
     return east_north(_positions(review))
 
 
-def _network_layers(review: Review, rows: Sequence[int]) -> tuple[Layer, Layer, Layer]:
+def _network_layers(review: Review) -> tuple[Layer, Layer, Layer]:
     framework, paths, position = review.closures.framework, review.closures.courses.paths, _positions(review)
-    on_path = np.zeros(framework.count, bool)
-    on_path[paths.station[np.isin(paths.path, rows)]] = True
+    count, on_path = len(review.traverses), np.zeros(framework.count, bool)
+    on_path[paths.station[paths.path < count]] = True
     is_node = np.isin(np.arange(framework.count), review.layout.nodes)
-    start, end = _legs(review, rows)
+    start, end = _legs(review)
 
     sights = np.flatnonzero(framework.orienting & on_path[framework.sights.first] & ~on_path[framework.sights.second])
-    reach = _MARK_SHARE * float(np.median(framework.legs.value))
+    reach = _MARK_SHARE * float(np.median(framework.legs.value)) if len(framework.legs.value) else 0
     stations = position[framework.sights.first[sights]]
     marks = east_north(stations + reach * np.exp(1j * review.provisional.directions[sights]))
 
     def markers(members: Bools) -> Floats:
         return east_north(position[on_path & members])
 
-    middles: Ints = (paths.first + paths.last - 1)[list(rows)] // 2
+    middles: Ints = (paths.first + paths.last - 1)[:count] // 2
     order = np.flatnonzero(on_path)[np.argsort(~(framework.control | is_node)[on_path], kind="stable")]
     return (
         _layer(
@@ -137,7 +132,7 @@ def _network_layers(review: Review, rows: Sequence[int]) -> tuple[Layer, Layer, 
             Labels(marks, framework.names[framework.sights.second[sights]], ink=Ink.FAINT),
             Labels(
                 east_north((position[paths.station[middles]] + position[paths.ahead[middles]]) / 2),
-                np.array([review.names[row] for row in rows], object),
+                np.array(review.names[:count], object),
                 ink=Ink.ACCENT,
             ),
         ),

@@ -75,8 +75,10 @@ def correlation_table(review: Review, result: NodalAdjustment) -> Table:
     decimals = 2 if units.length == "m" else 6
     in_units = f"{units.small_symbol(True)} and {units.small_symbol()}"
 
+    titles = [review.name_along(paths.station[paths.slots(path)].tolist()) for path in range(len(paths))]
+
     def name(row: int) -> str:
-        return "" if row % 3 else review.name_along(paths.station[paths.slots(row // 3)].tolist())
+        return "" if row % 3 else titles[row // 3]
 
     def direction(row: int) -> str:
         return "" if row % 3 else "→".join(names[paths.station[[paths.first[row // 3], paths.last[row // 3]]]])

@@ -51,7 +51,12 @@ def closure_table(review: Review, rows: Ints | None = None) -> Table:
         text_column("Kind", kinds, kind_hint),
         Column("Verdict", -review.severity, partial(status_of, review), numeric=False),
         _route_length(closures.length, units),
-        number_column("Angles", closures.angles, 0, hint="The number of angles that share the angular misclosure"),
+        number_column(
+            "Angles",
+            np.where(np.isnan(closures.angular), np.nan, closures.angles),
+            0,
+            hint="The number of angles that share the angular misclosure",
+        ),
         small_column("Angular", closures.angular, units, True, True, _SIGN),
         small_column("Allowed", closures.angular_limit, units, True, hint="The limit of the angular misclosure"),
         *plan_columns(("E", "N"), closures.misclosure, units, True, _AFTER),
@@ -70,8 +75,8 @@ def closure_table(review: Review, rows: Ints | None = None) -> Table:
         Column("Remark", np.arange(count), partial(remark_on, review), numeric=False),
     ]
     if rows is None:
-        return Table(columns, flagged=closures.failed)
-    return Table([_taken(column, rows) for column in columns], flagged=closures.failed[rows])
+        return Table(columns, flagged=review.at_fault)
+    return Table([_taken(column, rows) for column in columns], flagged=review.at_fault[rows])
 
 
 def _taken(column: Column, rows: Ints) -> Column:
@@ -136,7 +141,7 @@ def closure_facts(review: Review, row: int) -> Facts:
     if math.isfinite(angular := closures.angular[row]):
         limit, sd = small(closures.angular_limit[row], True), small(closures.sds[row, 0], True)
         rows.append(
-            ("Angular misclosure", f"{signed(angular, True)} in {closures.angles[row]} angles; limit {limit}; σ {sd}")
+            ("Angular", f"misclosure {signed(angular, True)} in {closures.angles[row]} angles; limit {limit}; σ {sd}")
         )
     if math.isfinite(linear := closures.linear[row]):
         parts = [f"{'EN'[axis]} {signed(closures.misclosure[row, axis])}" for axis in units.plan_axes]
@@ -145,8 +150,8 @@ def closure_facts(review: Review, row: int) -> Facts:
         )
         in_track = [f"{word} {signed(value)} (σ {small(sd)})" for word, value, sd in track if math.isfinite(value)]
         size = f"{signed(linear).lstrip('+')}, {ratio_text(closures.ratio[row])}"
-        rows.append(("Misclosure in position", f"{', '.join(parts)}; {', '.join(in_track)}"))
-        rows.append(("Linear misclosure", f"{size}; limit {small(closures.linear_limit[row])}"))
+        rows.append(("Position", f"{', '.join(parts)}; {', '.join(in_track)}"))
+        rows.append(("Linear", f"{size}; limit {small(closures.linear_limit[row])}"))
     if closures.independent[row]:
         rows.append(("Test", f"χ² {fixed(closures.test_value[row], 1)}; limit {fixed(closures.critical[row], 1)}"))
     elif closures.dof[row]:

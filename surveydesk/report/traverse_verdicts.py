@@ -35,8 +35,10 @@ def status_of(review: Review, row: int) -> str:
     closures = review.closures
     if not closures.courses.complete[row]:
         return "unfinished"
-    if row in review.culprits and not closures.failed[row]:
-        return "SUSPECT"
+    if review.disturbed[row]:
+        return "disturbed"
+    if row in review.culprits and closures.courses.on_nodes[row]:
+        return f"{judgement(closures, row)}, SUSPECT"
     return judgement(closures, row) if closures.dof[row] else "not checked"
 
 
@@ -51,9 +53,10 @@ def remark_on(review: Review, row: int) -> str:
         return diagnosis.sentence(units)
     if not closures.failed[row]:
         return ""
+    if review.disturbed[row]:
+        return "It is over the limit, but an error in another traverse seems to have moved its nodal point."
     if courses.on_nodes[row]:
-        elsewhere = "An error in another traverse seems to have moved its nodal point."
-        return elsewhere if review.culprits else "Its routes and loops point at no single angle or leg."
+        return "Its routes and loops point at no single angle or leg."
     return "It has only one check, which cannot point at any one angle or leg."
 
 
@@ -106,7 +109,10 @@ def verdict_on(review: Review, row: int) -> Paragraph:
     if not closures.dof[row]:
         return Paragraph(f"No closure. {remark}", "warning")
     against = " against its nodal values" if closures.courses.on_nodes[row] else ""
-    text = f"It {judgement(closures, row)}{against}: {figures_of(closures, row, review.job.settings.units)}."
+    figures = figures_of(closures, row, review.job.settings.units)
+    if review.disturbed[row]:
+        return Paragraph(f"Against its nodal values: {figures}. {remark}", "warning")
+    text = f"{review.names[row]} {judgement(closures, row)}{against}: {figures}."
     failed = bool(closures.failed[row])
     if closures.improbable[row] and not closures.over_limit[row]:
         text += " That is more than the standard deviations explain."
@@ -146,13 +152,13 @@ def closures_text(review: Review) -> str:
     closures, levels, units = review.closures, review.levels, review.job.settings.units
     rows = [row for row in np.argsort(-review.severity, kind="stable").tolist() if closures.dof[row]]
     lines = [
-        f"{review.kinds[row]} {review.names[row]} {judgement(closures, row)}: {figures_of(closures, row, units)}"
+        f"{review.names[row]} ({review.kinds[row]}) {status_of(review, row)}: {figures_of(closures, row, units)}"
         for row in rows[:_MOST_IN_TEXT]
     ]
     for row in np.argsort(-np.abs(levels.misclosure / levels.sd), kind="stable")[:_MOST_IN_TEXT].tolist():
         limit = units.small_with_unit(levels.limit[row])
         figures = units.error_with_unit(levels.misclosure[row]) + (limit and f" (limit {limit})")
-        lines.append(f"level {levels.kinds[row]} {levels.names[row]} {judgement(levels, row)}: {figures}")
+        lines.append(f"{levels.names[row]} (level {levels.kinds[row]}) {judgement(levels, row)}: {figures}")
     if more := len(rows) + len(levels.names) - len(lines):
         lines.append(f"and {more:,} smaller ones: --json and --report list them all")
     return "\n  ".join([overall_verdict(review).text, *lines])

@@ -38,11 +38,13 @@ class Diagnosis:
     explains_all: bool
     remainder: float
     """The χ² that is left once the first is corrected."""
+    significant: bool
+    """The closure fails its test, and not only the user's limit."""
 
     @property
-    def doubt(self) -> tuple[bool, int, float]:
+    def doubt(self) -> tuple[bool, bool, int, float]:
         """Sorts the clearest diagnosis first."""
-        return not self.explains_all, len(self.suspects), self.remainder
+        return not self.significant, not self.explains_all, len(self.suspects), self.remainder
 
     def sentence(self, units: Units) -> str:
         best, *others = self.suspects
@@ -51,6 +53,8 @@ class Diagnosis:
         text = f"Most likely the {best.what} is {amount} too {fault}."
         if others:
             text += f" An error would fit about as well in the {list_names((each.what for each in others), 3)}."
+        if not self.significant:
+            return f"{text} But the standard deviations allow such a misclosure, so nothing need be wrong."
         return text if self.explains_all else f"{text} That alone does not explain it: check the control too."
 
 
@@ -90,8 +94,9 @@ def diagnose(closures: Closures) -> dict[int, Diagnosis]:
             for place, is_leg in likely
         )
         # After a gross error the weights belong to a bent traverse, so a small share may remain.
+        left = float(own[order[0]])
         allowed = max(closures.critical[path], 0.001 * closures.test_value[path])
-        diagnoses[path] = Diagnosis(suspects, bool(own[order[0]] <= allowed), float(own[order[0]]))
+        diagnoses[path] = Diagnosis(suspects, bool(left <= allowed), left, bool(closures.improbable[path]))
     return diagnoses
 
 

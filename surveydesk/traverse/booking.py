@@ -232,19 +232,21 @@ def _without_cells(job: Job, traverse: Traverse, cells: Iterable[tuple[int, Quan
     return job.without_rows("observations", [row for row in rows if row not in shared])
 
 
-def _named(job: Job) -> set[str]:
-    routed = (name for route in job.traverses.routes for name in route.points)
-    return set(routed).union(*(getattr(job.observations, column).tolist() for column in END_COLUMNS))
+def _unnamed(job: Job, names: set[str]) -> set[str]:
+    """Those that no traverse and no observation names."""
+    routed = (route.points for route in job.traverses.routes)
+    return names and names.difference(*routed, *(getattr(job.observations, column).tolist() for column in END_COLUMNS))
 
 
 def _unused_point(job: Job, wanted: str) -> str:
-    taken = _named(job) | job.points.row_by_name.keys()
-    return next(name for number in count(1) if (name := wanted if number == 1 else f"{wanted} {number}") not in taken)
+    numbered = (wanted if number == 1 else f"{wanted} {number}" for number in count(1))
+    return next(name for name in numbered if name not in job.points.row_by_name and _unnamed(job, {name}))
 
 
 def _without_orphans(job: Job, names: set[str]) -> Job:
     """Drop those of the points that have no coordinates and are no longer named."""
-    listed = names & job.points.row_by_name.keys()
-    rows = job.points.find(list(listed - _named(job) if listed else listed))
+    if not (orphans := _unnamed(job, names - {""})):
+        return job
+    rows = np.flatnonzero(np.fromiter(map(orphans.__contains__, job.points.name), bool))
     rows = rows[np.isnan(job.points.coordinates[rows]).all(axis=1)]
     return job.without_rows("points", rows) if len(rows) else job

@@ -94,9 +94,9 @@ class Layout:
 
     def loops(self) -> list[Path]:
         """Each begins where it lacks an angle, or else at a control point if it has one."""
-        rank = (2 * self._breaks + self.framework.control).tolist()
         loops = self.junctions.loops()
-        starts = (max(range(len(loop)), key=lambda place: rank[loop[place]]) for loop in loops)
+        paths, rank = Paths.of(loops), 2 * self._breaks + self.framework.control
+        starts = (best_of(paths.path, rank[paths.station], len(paths)) - paths.first).tolist()
         return [loop[start:-1] + loop[: start + 1] for loop, start in zip(loops, starts, strict=True)]
 
     @cached_property

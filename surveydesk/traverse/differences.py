@@ -6,10 +6,16 @@ from typing import Self
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
-from scipy.sparse.linalg import splu
 
 from surveydesk.arrays import Array, Bools, Floats, Ints
 from surveydesk.survey.angles import wrap
+from surveydesk.traverse.elimination import solve_chained
+
+
+def distinct(keys: Ints) -> Ints:
+    """Like `np.unique`, whose hashing is many times slower on large keys and holds the interpreter."""
+    keys = np.sort(keys)
+    return keys.compress(np.append(True, keys[1:] != keys[:-1])[: len(keys)])
 
 
 def places_in(keys: Ints, wanted: Ints) -> Ints:
@@ -103,10 +109,12 @@ class Graph:
         edges = np.tile(np.arange(len(weights)), 2)
         signs, ends = np.repeat([-1.0, 1.0], len(weights)), np.concatenate([self.first, self.second])
         design = sparse.csc_array((signs, (edges, ends)), shape=(len(weights), self.count))[:, free]
-        normal = sparse.csc_array(design.T @ sparse.diags_array(weights) @ design)
-        solve = splu(normal, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}).solve
+        normal = sparse.csr_array(design.T @ sparse.diags_array(weights) @ design)
         load = design.T @ (weights * (wrap(misfit) if angular else misfit))
-        values[free] += solve(load.real) + 1j * solve(load.imag) if np.iscomplexobj(load) else solve(load)
+        if np.iscomplexobj(load):
+            values[free] += solve_chained(normal, np.column_stack([load.real, load.imag])) @ np.array([1, 1j])
+        else:
+            values[free] += solve_chained(normal, load[:, None])[:, 0]
         return values
 
 

@@ -103,7 +103,7 @@ class FieldBooks:
 
     def __init__(self, job: Job, traverses: Iterable[Traverse]) -> None:
         table, names = job.observations, {name for traverse in traverses for name in traverse.points if name}
-        nearby = np.fromiter(map(names.__contains__, table.station), bool, len(table))
+        nearby = np.fromiter(map(names.__contains__, table.station.tolist()), bool, len(table)) if names else False
         rows = np.flatnonzero(nearby & table.enabled)
         self._table = table
         self._rows: dict[tuple[int, str, str, str], list[int]] = defaultdict(list)

@@ -11,7 +11,7 @@ from surveydesk.arrays import Array, Bools, Floats, Ints
 from surveydesk.survey.job import BACKSIGHT, STATION, TARGET
 from surveydesk.survey.kinds import Kind
 from surveydesk.survey.observations import HELD_ANGLE_SD
-from surveydesk.traverse.differences import Graph, Means, at, best_of, places_in
+from surveydesk.traverse.differences import Graph, Means, at, best_of, distinct, places_in
 from surveydesk.traverse.measurements import Measurements
 from surveydesk.traverse.routing import spur_tips
 from surveydesk.traverse.stations import StationAdjustment
@@ -56,7 +56,7 @@ class Framework:
         angles = ends[ends[:, BACKSIGHT] >= 0]
         stations = np.concatenate([ends[:, STATION], angles[:, STATION], self.legs.first, self.legs.second])
         targets = np.concatenate([ends[:, TARGET], angles[:, BACKSIGHT], self.legs.second, self.legs.first])
-        return Graph(self.count, *np.divmod(np.unique(stations * self.count + targets), max(self.count, 1)))
+        return Graph(self.count, *np.divmod(distinct(stations * self.count + targets), max(self.count, 1)))
 
     def sight(self, stations: Ints, targets: Ints) -> Ints:
         """The number of each sight, or -1."""
@@ -95,9 +95,7 @@ class Framework:
     def to_mark(self) -> Bools:
         """The sights to a point that only lends a direction: it has no position, no leg, and one station sights it."""
         sights, ends = self.sights, self.job.ends[self.turn_rows]
-        lines = np.unique(
-            np.minimum(sights.first, sights.second) * self.count + np.maximum(sights.first, sights.second)
-        )
+        lines = distinct(np.minimum(sights.first, sights.second) * self.count + np.maximum(sights.first, sights.second))
         is_mark = Graph(self.count, *np.divmod(lines, max(self.count, 1))).degrees() == 1
         is_mark[self.control | (self.legs.degrees() > 0)] = is_mark[ends[:, STATION]] = False
         to_mark: Bools = is_mark[sights.second] & (self.control | (self.legs.degrees() > 0))[sights.first]

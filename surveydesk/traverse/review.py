@@ -1,7 +1,7 @@
 """Every closure of a job: of its traverses, the routes between its control points, its loops and its levelling."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import takewhile
 from typing import Literal
@@ -9,8 +9,10 @@ from typing import Literal
 import numpy as np
 
 from surveydesk.arrays import Bools, Floats, Ints
+from surveydesk.network.problem import Problem
 from surveydesk.progress import Progress, part, quiet
 from surveydesk.survey.job import Job
+from surveydesk.survey.kinds import Kind
 from surveydesk.survey.traverses import Traverse
 from surveydesk.traverse.bearings import Provisional
 from surveydesk.traverse.blunders import Diagnosis, diagnose
@@ -73,7 +75,8 @@ class Review:
         own = courses.leg[courses.paths.slots(row)]
         sharing: Ints = np.unique(courses.paths.path[np.isin(courses.leg, own[own >= 0])])
         sharing = sharing[self.closures.independent[sharing] & (sharing != row)]
-        return sharing.take(np.argsort(-self.severity[sharing], kind="stable"))
+        worst_first: Ints = sharing[np.argsort(-self.severity[sharing], kind="stable")]
+        return worst_first
 
     @cached_property
     def culprits(self) -> dict[int, Diagnosis]:
@@ -92,14 +95,30 @@ class Review:
                     found.setdefault(row, diagnosis)
         return found
 
+    @cached_property
+    def disturbed(self) -> Bools:
+        """The traverses that fail only because an error in another has moved their nodal points."""
+        disturbed = self.closures.failed & self.closures.courses.on_nodes & bool(self.culprits)
+        disturbed[list(self.culprits)] = False
+        return disturbed
+
+    @cached_property
+    def at_fault(self) -> Bools:
+        """It fails in its own right, or it holds the most likely error."""
+        at_fault = self.closures.failed & ~self.disturbed
+        at_fault[list(self.culprits)] = True
+        return at_fault
+
 
 def review_of(job: Job, progress: Progress = quiet) -> Review:
     """Works on any job, however unfinished."""
     progress("Finding the traverses", 0)
     rough = rough_framework(unfinished_problem(job))
+    if mesh := is_mesh(rough):
+        rough = rough_framework(_booked_part(rough.measurements.problem))
     provisional = provisional_from(rough, part(progress, 0.1, 0.5))
     framework = provisional.framework
-    layout = Layout(framework, is_mesh(framework))
+    layout = Layout(framework, mesh)
     progress("Finding the routes and loops", 0.5)
     typed = zip(job.traverses.routes, layout.typed, strict=True)
     begun = [(route, known) for route, path in typed if len(known := list(takewhile(lambda row: row >= 0, path))) > 1]
@@ -130,6 +149,15 @@ def review_of(job: Job, progress: Progress = quiet) -> Review:
         _closures(provisional, checked, Paths.of(own + routes + loops), traverses),
         level_closures(framework.measurements),
     )
+
+
+def _booked_part(problem: Problem) -> Problem:
+    """The levelling, and what was measured between the points of the job's own traverses."""
+    job = problem.job
+    booked = np.zeros(len(job.points) + 1, bool)
+    booked[job.points.find([name for route in job.traverses.routes for name in route.points])] = booked[-1] = True
+    kept = booked[job.ends].all(axis=1) | (job.observations.kind >= Kind.HEIGHT_DIFFERENCE)
+    return replace(problem, used=problem.used & kept)
 
 
 def _distinct(names: list[str]) -> list[str]:

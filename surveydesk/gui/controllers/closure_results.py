@@ -1,5 +1,6 @@
 """The Closures tab. Only the page in view is filled."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -61,7 +62,8 @@ def _methods(review: Review, done: Adjustment | None, progress: Progress) -> _Me
 
 
 class ClosureResults:
-    def __init__(self, bench: Workbench, state: TraverseState) -> None:
+    def __init__(self, bench: Workbench, state: TraverseState, redraw: Callable[[], None]) -> None:
+        self._redraw = redraw
         self._bench, self._session, self._state = bench, bench.session, state
         self.view = view = ClosurePages(bench.session)
         self._methods: _Methods | None = None
@@ -73,7 +75,7 @@ class ClosureResults:
         refresher = WhenVisible(view, self._refresh)
         for signal in (state.changed, state.chosen_changed, view.tabs.currentChanged, self._session.result_changed):
             signal.connect(refresher.request)
-        view.closures.grid.selectionModel().currentRowChanged.connect(self._pick_closure)
+        view.closures.grid.selectionModel().selectionChanged.connect(self._pick_closure)
         view.closures.grid.doubleClicked.connect(self._reveal_closure)
         view.levelling.grid.selectionModel().currentRowChanged.connect(self._pick_levelling)
 
@@ -91,10 +93,10 @@ class ClosureResults:
         else:
             verdict = overall_verdict(reviewed.review, plane=view.page is view.closures)
             row = self._state.chosen_row
-            if view.page is view.closures and row is not None and row >= len(reviewed.review.traverses):
+            if view.page is view.closures and row is not None and row in view.closures.grid.selected_rows():
                 verdict = verdict_on(reviewed.review, row)
         view.notice.tell(verdict.text, verdict.tone)
-        self.show_layers()
+        self._redraw()
 
     def _list(self, reviewed: Reviewed | None) -> None:
         view, first = self.view, self._listed is None
@@ -111,10 +113,11 @@ class ClosureResults:
             only_levels = reviewed.review.levels.names and not reviewed.review.names
             view.turn_to(view.levelling if only_levels else view.closures)
 
-    def show_layers(self) -> None:
+    @property
+    def shifts(self) -> Layer | None:
+        """For the plan, while the comparison is in view."""
         comparing = self.view.isVisible() and self.view.page is self.view.comparison
-        shifts = self._methods.shifts if comparing and self._methods else None
-        self._bench.set_layers("traverse comparison", [shifts] if shifts else [])
+        return self._methods.shifts if comparing and self._methods else None
 
     def _show_sheet(self, reviewed: Reviewed) -> Paragraph:
         view, row, review = self.view, self._state.chosen_row, reviewed.review
@@ -165,10 +168,12 @@ class ClosureResults:
             self.view.show_nodes(methods.nodal, methods.mean, self._session.job.settings.units)
             self._refresh()
 
-    def _pick_closure(self, index: QModelIndex) -> None:
-        model = self.view.closures.model
-        if self._listed and not model.updating and 0 <= index.row() < len(model.order):
-            self._state.choose(self._listed.review.names[model.order.item(index.row())])
+    def _pick_closure(self) -> None:
+        table = self.view.closures
+        if self._listed and not table.model.updating:
+            for row in table.grid.selected_rows()[:1]:
+                self._state.choose(self._listed.review.names[row])
+            self._refresh()
 
     def _reveal_closure(self) -> None:
         """Select the most likely error, or else the whole path."""

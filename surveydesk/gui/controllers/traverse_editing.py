@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QModelIndex
 
 from surveydesk.gui.models.field_book_sheet import FieldBookSheet
-from surveydesk.gui.models.traverse_state import TraverseState
+from surveydesk.gui.models.traverse_state import Reviewed, TraverseState
 from surveydesk.gui.views.traverse_editor import TraverseEditor
 from surveydesk.gui.workbench import Workbench
 from surveydesk.report.document import Column, Paragraph, Table, text_column
@@ -25,6 +25,7 @@ class TraverseEditing:
         self.model.find = self._found
         self.view = view = TraverseEditor(self.model)
         self._names: list[str] = []
+        self._listed: tuple[list[str], Reviewed | None] | None = None
         bench.add_editor("Traverses", view)
         view.new.clicked.connect(self.new_traverse)
         view.delete.clicked.connect(self._delete)
@@ -116,23 +117,28 @@ class TraverseEditing:
         for widget in (view.name, view.side, view.book, view.delete):
             widget.setEnabled(bool(traverse.name))
 
-    def _show_list(self) -> None:
-        state, own = self._state, [route.name for route in self._session.job.traverses.routes]
-        taken = set(own)
-        self._names = names = own + [each.name for each in self._found_traverses() if each.name not in taken]
-        signs = np.full(len(names), "", object)
-        if state.latest:
-            review = state.latest.review
-            rows = np.array([review.row_by_name.get(name, -1) for name in names], np.int64)
-            outcome = np.where(review.closures.dof > 0, np.where(review.closures.failed, "✖", "✔"), "")
-            signs = np.append(outcome, "").astype(object)[rows]
-        columns = [
-            Column("", signs, signs.item, numeric=False, hint="✔ passes, ✖ fails"),
-            text_column("Traverse", names),
-        ]
+    def _fill_list(self, own: list[str], reviewed: Reviewed | None) -> None:
+        names, signs = own, np.full(len(own), "", object)
+        if reviewed:
+            review, taken = reviewed.review, set(own)
+            found = range(len(review.traverses) - len(review.layout.found), len(review.traverses))
+            others = [row for row in found if review.traverses[row].name not in taken]
+            names = own + [review.traverses[row].name for row in others]
+            outcome = np.select([review.at_fault, review.disturbed, review.closures.dof > 0], ["✖", "⚠", "✔"], "")
+            signs = np.append(outcome, "").astype(object)[[review.row_by_name.get(name, -1) for name in own] + others]
+        hint = "✔ passes, ✖ fails, ⚠ is disturbed by an error in another"
+        columns = [Column("", signs, signs.item, numeric=False, hint=hint), text_column("Traverse", names)]
+        self._names = names
         self.view.list.set_table(Table(columns, flagged=signs == "✖"))
-        self.view.list.grid.setColumnWidth(0, 22)
+        self.view.list.grid.setColumnWidth(0, 20)
         self.view.list.grid.setColumnWidth(1, 60)
+
+    def _show_list(self) -> None:
+        listed = [route.name for route in self._session.job.traverses.routes], self._state.latest
+        if listed != self._listed:
+            self._listed = listed
+            self._fill_list(*listed)
+        names = self._names
         shown = self.model.traverse
         wanted = self._named(shown.name) or (self._named(names[0]) if names else None) or Traverse()
         if wanted != shown:

@@ -34,7 +34,7 @@ class TraverseController(QObject):
         super().__init__(bench)
         self._bench, self._session = bench, bench.session
         self.state = TraverseState(bench)
-        self.editing, self.results = TraverseEditing(bench, self.state), ClosureResults(bench, self.state)
+        self.editing, self.results = TraverseEditing(bench, self.state), ClosureResults(bench, self.state, self._draw)
         self._add_commands()
         self.use_general = QPushButton("Use the general method")
         self.use_general.clicked.connect(self._use_general_method)
@@ -74,12 +74,12 @@ class TraverseController(QObject):
 
     def _draw(self) -> None:
         state, bench = self.state, self._bench
-        layers = state.layers() if state.wanted else []
+        shifts = self.results.shifts
+        layers = [shifts] if shifts else state.layers() if state.wanted else []
         sketch = state.latest.sketch if state.latest and state.wanted and not self._session.current_result else None
         if sketch or self.editing.view in bench.own_plans:
             bench.set_own_plan(self.editing.view, sketch and replace(sketch, layers=(*sketch.layers, *layers)))
         bench.set_layers("traverses", [] if sketch else layers)
-        self.results.show_layers()
 
     def _show_page(self, page: QWidget) -> None:
         self._bench.show_tab(self.results.view)

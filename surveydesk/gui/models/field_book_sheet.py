@@ -141,25 +141,29 @@ class FieldBookSheet(SheetModel):
         ]
         return f"Here {' and '.join(means)}: edit those under Observations." if means else ""
 
+    def _placeholder(self, line: int, column: int) -> str:
+        """What belongs in an empty cell where that is not obvious. A backsight's bearing could run either way."""
+        key = self.fields[column].key
+        if line == len(self.points):
+            return "next" if key == "point" else ""
+        if line or key not in ("point", "bearing") or self.copied_text(0, column):
+            return ""
+        ends = ends_of(self.traverse, 0, "bearing")
+        return (
+            "backsight" if key == "point" else f"{ends.station}→{ends.target}" if ends and ends.target else "to start"
+        )
+
     def data(self, index: Index, role: int = DISPLAY) -> Any:
-        """A backsight's bearing can be taken either way round, so its empty cell says which."""
-        if index.row() not in self._lines:
-            return None
-        if (
-            index.row() == 0
-            and self.fields[index.column()].key == "bearing"
-            and not self.copied_text(0, index.column())
+        if role in (DISPLAY, Qt.ItemDataRole.ForegroundRole) and (
+            text := self._placeholder(index.row(), index.column())
         ):
-            ends = ends_of(self.traverse, 0, "bearing")
-            if role == DISPLAY:
-                return f"{ends.station}→{ends.target}" if ends and ends.target else "to 1st station"
-            if role == Qt.ItemDataRole.ForegroundRole:
-                return QGuiApplication.palette().color(QPalette.ColorRole.PlaceholderText)
-        return super().data(index, role)
+            return text if role == DISPLAY else QGuiApplication.palette().color(QPalette.ColorRole.PlaceholderText)
+        return super().data(index, role) if index.row() in self._lines else None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = DISPLAY) -> Any:
         if orientation == Qt.Orientation.Vertical and role == DISPLAY and section < len(self.points):
-            return "back" if section == 0 else "close" if section > len(self.traverse.stations) else str(section)
+            # Numbers would be mistaken for the names of the stations.
+            return "back" if section == 0 else "close" if section > len(self.traverse.stations) else "stn"
         return super().headerData(section, orientation, role)
 
     def write(self, cells: list[Cell], text: str) -> None:

@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, Signal
 
 from surveydesk.drawing.network_plan import network_plan
 from surveydesk.drawing.shapes import Layer, Plan
-from surveydesk.drawing.traverse_layers import course_layer, misclosure_layer, positions_for_plan
+from surveydesk.drawing.traverse_layers import course_layer, misclosure_layer, node_layer, positions_for_plan
 from surveydesk.errors import SurveyDeskError
 from surveydesk.progress import Progress
 from surveydesk.report.document import Table
@@ -88,7 +88,11 @@ class TraverseState(QObject):
         if not self.latest:
             return []
         review, row = self.latest.review, self.chosen_row
-        layers = [*([] if row is None else [course_layer(review, row)]), misclosure_layer(review, row)]
+        layers = [
+            *([] if row is None else [course_layer(review, row)]),
+            node_layer(review),
+            misclosure_layer(review, row),
+        ]
         return [layer for layer in layers if layer.shapes]
 
     def _forget(self) -> None:

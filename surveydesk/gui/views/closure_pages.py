@@ -27,7 +27,7 @@ class ClosurePages(QWidget):
         self.vector_mean.hide()
         self.nodes = _beside((self.node_sheet, self.vector_mean), (6_800, 3_200))
         self.sheet_table.grid.setSortingEnabled(False)
-        self.sheet = _beside((self.sheet_table, self.sheet_facts), (7_300, 2_700))
+        self.sheet = _beside((self.sheet_table, self.sheet_facts), (6_900, 3_100))
         self.tabs, self.stack, self.notice = QTabBar(drawBase=False, expanding=False), QStackedWidget(), Notice()
         for title, page in (
             ("Traverses", self.closures),

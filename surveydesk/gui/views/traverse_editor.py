@@ -62,5 +62,5 @@ class TraverseEditor(QSplitter):
                 layout.setSpacing(0)
             self.addWidget(widget)
         self.setStretchFactor(1, 1)
-        self.setSizes([140, 540])
+        self.setSizes([118, 562])
         self.setFocusProxy(self.book)
