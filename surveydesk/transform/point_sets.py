@@ -42,7 +42,7 @@ class PointSet:
         return len(self.names)
 
     def placed(self, dimensions: int) -> Bools:
-        return np.asarray(np.isfinite(self.coordinates[:, :dimensions]).all(axis=1))
+        return np.isfinite(self.coordinates[:, :dimensions] @ np.ones(dimensions))
 
     @property
     def sds(self) -> Floats:
