@@ -99,6 +99,12 @@ class Covariances:
             control += effects @ effects.mT
         return Shares(measurements * self.result.variance_scale, control)
 
+    def free_motions(self, start: int, end: int) -> Floats:
+        """How one point can move against another (3, defect) as the datum changes, with the largest shift of any 1."""
+        motions = self.solution.equations.spread(self.solution.system.null_space)
+        relative: Floats = (motions[end] - motions[start]) / np.abs(motions).max(axis=(0, 1))
+        return relative
+
     @cached_property
     def scale_error(self) -> float:
         """The standard deviation, due to the control alone, of the scale of a similarity fitted to the network."""

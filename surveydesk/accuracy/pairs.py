@@ -29,6 +29,8 @@ class Quantity(NamedTuple):
     value: float
     from_measurements: float
     from_control: float
+    datum_bound: bool = False
+    """In a free network: the observations do not fix it, so that another datum would give another value."""
 
     @property
     def sd(self) -> float:
@@ -96,6 +98,7 @@ def pair_accuracy(covariances: Covariances, pair: PointPair) -> PairAccuracy:
         raise ComputationError(f"{pair.start} and {pair.end} have neither both a position nor both a height.")
     joint = covariances.joint(np.array(rows))
     relative = Shares(*map(difference_of, joint))
+    motions = covariances.free_motions(*rows)
     length = float(np.hypot(*offset[:2]))
     # Two points on one plumb line have a height difference, but no direction between them.
     east, north = offset[:2] / length if length > 0 else (math.nan, math.nan)
@@ -104,7 +107,9 @@ def pair_accuracy(covariances: Covariances, pair: PointPair) -> PairAccuracy:
     def quantity(value: float, gradient: Floats, lever: float = 1.0) -> Quantity:
         if math.isnan(value):
             return Quantity(math.nan, math.nan, math.nan)
-        return Quantity(value, *(_sd_along(gradient, share) / lever for share in relative))
+        measurements, control = (_sd_along(gradient, share) / lever for share in relative)
+        bound = np.linalg.norm(gradient @ motions) > 1e-4 * np.linalg.norm(motions) + 1e-9
+        return Quantity(value, measurements, control, bool(bound))
 
     distance = quantity(length, along)
     apart = (joint.total[:3, :3] + joint.total[3:, 3:]) * [1, 1, 0]

@@ -70,12 +70,13 @@ def blunder_layers(search: BlunderSearch, coordinates: Floats) -> list[Layer]:
         return []
     sights, blamed = Sightlines.of(job), np.zeros(len(job.observations), bool)
     blamed[[suspect.row for suspect in suspects if not suspect.axes]] = True
-    lines = sights.drawn(positions, sights.carrying(blamed), Ink.BAD, "", 3.0)
+    # Not in red: a gross error makes every sight around it red.
+    lines = sights.drawn(positions, sights.carrying(blamed), Ink.TEXT, "", 3.0)
     control = positions[[suspect.row for suspect in suspects if suspect.axes]]
     return _layer(
         "blunders",
         "Blunders found",
         lines,
-        Markers((lines.start + lines.end) / 2, "diamond", True, 11, ink=Ink.BAD, legend="blunder?"),
-        Markers(control, "circle", size=24, ink=Ink.BAD, legend="control in doubt"),
+        Markers((lines.start + lines.end) / 2, "diamond", True, 11, ink=Ink.TEXT, legend="blunder?"),
+        Markers(control, "circle", size=24, ink=Ink.TEXT, legend="control in doubt"),
     )

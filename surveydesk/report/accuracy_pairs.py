@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from surveydesk.accuracy.covariances import Covariances
-from surveydesk.accuracy.pairs import PairAccuracy, pair_accuracy
+from surveydesk.accuracy.pairs import DistanceTest, PairAccuracy, pair_accuracy
 from surveydesk.arrays import Floats, Ints, Texts
 from surveydesk.drawing.accuracy_layers import percent
-from surveydesk.errors import SurveyDeskError
+from surveydesk.errors import SurveyDeskError, list_names
 from surveydesk.network.result import Adjustment
 from surveydesk.progress import Progress
 from surveydesk.report.document import (
@@ -82,7 +82,7 @@ def quantity_table(line: PairAccuracy, units: Units, with_control: bool) -> Tabl
     )
     rows = [row for row in listed if row[1].exists]
     angular, texts = np.array([row[3] for row in rows]), [write(each.value) for _, each, write, _ in rows]
-    values, measurements, control = np.array([row[1] for row in rows]).T
+    values, measurements, control = np.array([row[1][:3] for row in rows]).T
     columns = [
         text_column("Quantity", [row[0] for row in rows]),
         Column("Value", values, texts.__getitem__),
@@ -106,7 +106,10 @@ def approximation_table(line: PairAccuracy, units: Units) -> Table:
 
     hint = "The numbers are those of Runje's formulas, which all leave out the correlation between the two points"
     names = text_column("σ of the distance by", ["Full covariance", *_FORMULAS], hint)
-    return Table([names, small_column("σ", sds, units), Column("Off by", ratios, off)])
+    return Table(
+        [names, small_column("σ", sds, units), Column("Off by", ratios, off)],
+        "The classical approximations, by their numbers in Runje's paper:",
+    )
 
 
 def pair_facts(line: PairAccuracy, result: Adjustment) -> list[tuple[str, str]]:
@@ -129,16 +132,26 @@ def pair_facts(line: PairAccuracy, result: Adjustment) -> list[tuple[str, str]]:
     return [fact for fact in facts if fact[1]]
 
 
-def measured_verdict(line: PairAccuracy, result: Adjustment) -> list[Paragraph]:
-    if not (test := line.test):
-        return []
+def pair_notes(line: PairAccuracy, result: Adjustment) -> list[Paragraph]:
+    """The test of a measured distance, and what a free network leaves open."""
+    notes = [_measured_verdict(line.test, result)] if line.test else []
+    quantities = {"distance": line.distance, "bearing": line.bearing, "height difference": line.height_difference}
+    if bound := [name for name, quantity in quantities.items() if quantity.datum_bound]:
+        text = (
+            f"The observations do not fix the {list_names(bound)}: the figures hold only in this free network's datum."
+        )
+        notes.append(Paragraph(text, "plain" if bound == ["bearing"] else "warning"))
+    return notes
+
+
+def _measured_verdict(test: DistanceTest, result: Adjustment) -> Paragraph:
     units, level = result.job.settings.units, percent(result.job.settings.confidence)
     text = (
         f"The measured distance {'agrees' if test.passed else 'does NOT agree'}: it differs by "
         f"{units.error_with_unit(test.difference)}, and {units.small_with_unit(test.allowed)} is allowed at {level} "
         f"(its own σ: {units.small_with_unit(test.measured_sd)})."
     )
-    return [Paragraph(text, "good" if test.passed else "bad")]
+    return Paragraph(text, "good" if test.passed else "bad")
 
 
 def pair_blocks(line: PairAccuracy, covariances: Covariances) -> list[Block]:
@@ -146,7 +159,7 @@ def pair_blocks(line: PairAccuracy, covariances: Covariances) -> list[Block]:
     blocks: list[Block] = [quantity_table(line, units, covariances.control is not None)]
     if line.distance.value > 0:
         blocks += [Facts(pair_facts(line, result)), approximation_table(line, units)]
-    return [*blocks, *measured_verdict(line, result)]
+    return [*blocks, *pair_notes(line, result)]
 
 
 def listed_pairs(covariances: Covariances, pairs: Sequence[PointPair], progress: Progress) -> Listed:

@@ -112,15 +112,15 @@ def share_table(shares: Shares, result: Adjustment) -> Table:
     """The adjusted points. A point error is the root of σE² + σN²."""
     units, rows = result.job.settings.units, np.flatnonzero(result.adjusted.any(axis=1))
     columns = [text_column("Point", result.job.points.name[rows])]
-    for axes, title, prefix in ((slice(HEIGHT), "Point error", ""), (slice(HEIGHT, None), "σH", "H ")):
+    for axes, title, prefix in ((slice(HEIGHT), "Point error", ""), (slice(HEIGHT, None), "σH", "σH ")):
         if (estimated := np.asarray(result.adjusted[rows, axes].any(axis=1))).any():
             own, control = (np.where(estimated, each[rows, axes, axes].trace(0, 1, 2), np.nan) for each in shares)
             own, control = np.maximum(own, 0), np.maximum(control, 0)
             columns += [
                 small_column(title, np.sqrt(own + control), units, hint="Of measurements and control together (1σ)"),
-                small_column(f"{prefix}measured", np.sqrt(own), units, hint="The share of the measurements"),
+                small_column(f"{prefix}from measurements", np.sqrt(own), units, hint="The share of the measurements"),
                 small_column(
-                    f"{prefix}control", np.sqrt(control), units, hint="The share of the control's stated accuracy"
+                    f"{prefix}from control", np.sqrt(control), units, hint="The share of the control's stated accuracy"
                 ),
             ]
             if not prefix:

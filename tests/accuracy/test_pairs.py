@@ -50,9 +50,11 @@ def test_any_pair_matches_the_dense_solution(staged, rows):
     length = math.hypot(east, north)
     along, across = np.array([east, north]) / length, np.array([north, -east]) / length**2
     shares = [relative(each, *rows) for each in (measurements, control)]
-    assert line.distance == pytest.approx((length, *(math.sqrt(along @ k @ along) for k in shares)), rel=1e-4, abs=1e-9)
+    assert line.distance[:3] == pytest.approx(
+        (length, *(math.sqrt(along @ k @ along) for k in shares)), rel=1e-4, abs=1e-9
+    )
     bearing = (math.atan2(east, north) % math.tau, *(math.sqrt(across @ k @ across) for k in shares))
-    assert line.bearing == pytest.approx(bearing, rel=1e-4)
+    assert line.bearing[:3] == pytest.approx(bearing, rel=1e-4)
     assert line.ellipse[:2] == pytest.approx(np.sqrt(np.linalg.eigvalsh(sum(shares)))[::-1], rel=1e-4)
 
 
@@ -98,8 +100,17 @@ def test_a_distance_does_not_depend_on_the_datum_of_a_free_network():
         pair_accuracy(each, PointPair("P1", "P14"))
         for each in (adjusted("free mesh"), adjusted("free mesh", 4, on_three_points))
     )
-    assert first.distance == pytest.approx(second.distance, rel=1e-5)
+    assert first.distance[:3] == pytest.approx(second.distance[:3], rel=1e-5)
+    assert (first.distance.datum_bound, first.bearing.datum_bound) == (False, True)
     assert second.approximations.uncorrelated != pytest.approx(first.approximations.uncorrelated, rel=0.05)
+
+
+def test_a_free_triangulation_does_not_fix_a_distance():
+    def free(job):
+        return job.with_table(job.points.edited(slice(None), role_east=Role.DATUM, role_north=Role.DATUM))
+
+    assert pair_accuracy(adjusted("triangulation", 3, free), PointPair("P1", "P2")).distance.datum_bound
+    assert not pair_accuracy(adjusted("triangulation", 3), PointPair("P1", "P2")).distance.datum_bound
 
 
 def test_a_levelling_gives_a_height_difference_only():

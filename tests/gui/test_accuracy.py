@@ -1,4 +1,3 @@
-
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
@@ -238,5 +237,7 @@ def test_stages(desk, tmp_path):
     desk.press("F5")
     page = turn(desk, "Accuracy", "Control's share")
     assert desk.cell(page.table.grid, 0, "Point") == "D"
-    assert float(desk.cell(page.table.grid, 0, "Point error")) > float(desk.cell(page.table.grid, 0, "measured"))
+    assert float(desk.cell(page.table.grid, 0, "Point error")) > float(
+        desk.cell(page.table.grid, 0, "from measurements")
+    )
     assert "control_share" in layers(desk)

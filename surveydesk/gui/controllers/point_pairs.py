@@ -89,7 +89,7 @@ class PointPairs:
     def _measure(self, pair: PointPair, covariances: Covariances, progress: Progress) -> Answer:
         line, result = pair_accuracy(covariances, pair), covariances.result
         units = result.job.settings.units
-        notes = [*words.measured_verdict(line, result), *words.caveats(covariances)]
+        notes = [*words.pair_notes(line, result), *words.caveats(covariances)]
 
         def show() -> None:
             approximations = words.approximation_table(line, units) if line.distance.value > 0 else None
