@@ -35,22 +35,17 @@ def network_plan(job: Job, result: "Adjustment | None", positions: Floats | None
     They have a row for each point of `job`, or of `job.with_listed_points()`.
     """
     job = result.job if result else job.with_listed_points()
-    coordinates = job.points.coordinates
-    if (better := result.coordinates if result else positions) is not None:
-        np.copyto(coordinates[: len(better), : better.shape[1]], better, where=np.isfinite(better))
-    sights = Sightlines.of(job)
-    levelling = len(job.observations) > 0 and not USES_AXIS[job.observations.kind, EAST].any()
-    plan_positions, unplaced = coordinates[:, :2], np.isnan(coordinates[:, :2]).any(axis=1)
-    schematic = _needs_diagram(plan_positions, sights.pairs, levelling)
-    if schematic:
-        plan_positions = schematic_positions(len(job.points), sights.pairs[:, 0], sights.pairs[:, 1])
+    sights, levelling = Sightlines.of(job), _is_levelling(job)
+    coordinates = _filled_in(job, result.coordinates if result else positions)
+    drawn, schematic = plan_positions(job, coordinates, sights)
+    unplaced = np.isnan(coordinates[:, :2]).any(axis=1)
     roles = _roles(job, levelling)
-    layers = sight_layers(job, result, sights, plan_positions)
-    layers.append(Layer("points", "Points", _point_markers(job, result, roles, plan_positions)))
-    layers.append(_label_layer(job, result, roles, plan_positions, coordinates[:, HEIGHT] if levelling else None))
+    layers = sight_layers(job, result, sights, drawn)
+    layers.append(Layer("points", "Points", _point_markers(job, result, roles, drawn)))
+    layers.append(_label_layer(job, result, roles, drawn, coordinates[:, HEIGHT] if levelling else None))
     if result:
-        layers += _accuracy_layers(result, plan_positions, levelling)
-        layers += [] if result.planned else residual_layers(result, plan_positions, schematic)
+        layers += _accuracy_layers(result, drawn, levelling)
+        layers += [] if result.planned else residual_layers(result, drawn, schematic)
         layers += [] if schematic else [motion_layer(result.motions)]
     missing = int((unplaced & job.points.enabled & (job.points.name != "")).sum())
     note = f"Not drawn: {count_of(missing, 'point')} with no position." if missing else ""
@@ -60,6 +55,26 @@ def network_plan(job: Job, result: "Adjustment | None", positions: Floats | None
         NOT_CONVERGED if result and not result.converged else "",
         "A diagram of the connections, not to scale." if schematic else note,
     ).prepared()
+
+
+def plan_positions(job: Job, coordinates: Floats | None, sights: Sightlines | None = None) -> tuple[Floats, bool]:
+    """Where the plan draws each point, and whether that is only a diagram."""
+    positions, pairs = _filled_in(job, coordinates)[:, :2], (sights or Sightlines.of(job)).pairs
+    if _needs_diagram(positions, pairs, _is_levelling(job)):
+        return schematic_positions(len(job.points), pairs[:, 0], pairs[:, 1]), True
+    return positions, False
+
+
+def _filled_in(job: Job, better: Floats | None) -> Floats:
+    """The given coordinates, wherever there are no better ones."""
+    coordinates = job.points.coordinates
+    if better is not None:
+        np.copyto(coordinates[: len(better), : better.shape[1]], better, where=np.isfinite(better))
+    return coordinates
+
+
+def _is_levelling(job: Job) -> bool:
+    return len(job.observations) > 0 and not USES_AXIS[job.observations.kind, EAST].any()
 
 
 def motion_layer(motions: Sequence[Floats]) -> Layer:

@@ -81,7 +81,7 @@ class Places:
     @property
     def _finest_cell(self) -> float:
         west, south, east, north = self.bounds or (0, 0, 0, 0)
-        return max(east - west, north - south, 1e-6) / (2**_LEVELS - 1)
+        return max(east - west, north - south, 1e-6) / ((1 << _LEVELS) - 1)
 
     @cached_property
     def levels(self) -> Ints:

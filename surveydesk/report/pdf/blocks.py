@@ -61,7 +61,7 @@ def set_figure(flow: Flow, figure: Figure, units: Units) -> None:
     )
     height = figure_height(figure.plan, width, max(fresh_page, _LOWEST_FIGURE))
     # A figure that nearly fits is made lower, rather than leave much of the page blank.
-    height = here if max(_LEAST_SHARE * height, _LOWEST_FIGURE) <= here < height else height
+    height = int(here) if max(_LEAST_SHARE * height, _LOWEST_FIGURE) <= here < height else height
     scene = figure_scene(figure.plan, units, width, height)
     flow.reserve(scene.height * POINTS_A_PIXEL + below)
     flow.draw(partial(Pen.plan, x=LEFT, y=flow.y, scene=scene))
