@@ -80,9 +80,8 @@ def _instrument(text: str) -> tuple[str, dict[str, float]]:
     name, _, terms = text.rpartition(":")
     accuracies = {}
     for term in terms.split(","):
-        key, _, value = (
-            part.strip() for part in term.lower().replace("-", "_", term.partition("=")[0].count("-")).partition("=")
-        )
+        written, _, value = term.lower().partition("=")
+        key, value = written.strip().replace("-", "_"), value.strip()
         if key not in _ACCURACIES:
             raise ArgumentTypeError(f"“{key}” is none of {', '.join(_ACCURACIES)}")
         units = _ANGLE_UNITS if key in _ANGULAR else {"ppm": 1.0, "": 1.0} if "ppm" in key else {"mm": 1e-3, "": 1e-3}
@@ -100,7 +99,9 @@ def with_overrides(job: Job, arguments: Namespace) -> Job:
     for alias, name in arguments.merge:
         job = merge_points(job, alias, name)
     if arguments.fix:
-        job = without_spare_bearings(_with_fixed(job, arguments.fix))
+        job = _with_fixed(job, arguments.fix)
+    if arguments.fix or arguments.merge:
+        job = without_spare_bearings(job)
     if arguments.free:
         job = _as_free_network(job)
     settings = job.settings

@@ -97,7 +97,10 @@ class JobBuilder:
             cells |= {"enabled": False, "note": misclosure}
             self.remark(f"{misclosure} It names no other point, so it changes no height.", line)
         self.observe(kind, station, target, value, line, NAN if sd is None else sd, cells.pop("set", 1))
-        self.amend(**{name: cell for name, cell in (cells | {"source": self.source}).items() if cell != _BLANKS[name]})
+        cells["source"] = self.source
+        for column, cell in cells.items():
+            if cell != _BLANKS[column]:
+                self.cells[column][len(self.kinds) - 1] = cell
 
     def amend(self, **cells: Any) -> None:
         """Give the latest observation some of its rarer cells."""

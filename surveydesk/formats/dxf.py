@@ -1,5 +1,6 @@
 """The adjusted network as a DXF drawing, in the job's length unit, with east as X and north as Y."""
 
+import io
 import math
 import re
 from collections.abc import Iterator
@@ -33,6 +34,7 @@ _LAYERS = {
     "NOTES": 7,
 }
 _UNIT_CODES = {"m": 6, "ft": 2, "usft": 21}
+_BYTES_AN_ENTITY = 220
 _FIGURE_SHARE = 0.25
 """The size of a large ellipse or vector, as a share of the usual sight."""
 _CONTROL_CODE = re.compile(r"%(?=%)|(?<=%)%|\^|\\(?=[UuMm]\+)|[\r\n\t]")
@@ -54,9 +56,9 @@ def write_dxf(result: Adjustment, path: Path, progress: Progress = quiet) -> lis
     drawing.add_sights()
     notes = [*alerts(result), *drawing.add_ellipses(), *([] if result.planned else drawing.add_residuals(plan))]
     drawing.add_notes(notes)
-    progress("Writing the drawing", 0.7)
-    with replacing(path) as scratch:
-        drawing.document.saveas(scratch)
+    with replacing(path) as scratch, scratch.open("wb") as file, _WatchedText(file, "utf-8") as text:
+        text.progress, text.expected = part(progress, 0.7, 1), _BYTES_AN_ENTITY * len(drawing.document.entitydb)
+        drawing.document.write(text)
     missing = int((~placed & (job.points.name != "")).sum())
     return [*alerts(result), *([f"Not drawn: {count_of(missing, 'point')} with no position."] if missing else [])]
 
@@ -64,6 +66,20 @@ def write_dxf(result: Adjustment, path: Path, progress: Progress = quiet) -> lis
 def _as_text(text: str) -> str:
     """CAD programs read %%d, ^J and \\U+00B0 as codes."""
     return _CONTROL_CODE.sub(lambda found: _AS_TEXT.get(found[0], " "), printable(text))[:250]
+
+
+class _WatchedText(io.TextIOWrapper):
+    """ezdxf writes in one long call. This keeps the progress moving, and Cancel working."""
+
+    progress: Progress
+    expected = 1
+    _calls = 0
+
+    def write(self, text: str) -> int:
+        self._calls += 1
+        if self._calls % 10_000 == 0:
+            self.progress("Writing the drawing", min(self.buffer.tell() / self.expected, 1))
+        return super().write(text)
 
 
 class _Drawing:

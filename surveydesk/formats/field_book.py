@@ -33,6 +33,8 @@ class FieldBook:
         self.observed: set[str] = set()
         self._pointings: list[Pointing] = []
         self._backsight: Pointing | None = None
+        self._has_backsights = False
+        self._at_height_zero: list[str] = []
 
     def text_lines(self) -> list[str]:
         text, remark = decode(self.built.data, self.built.name, self.options.encoding)
@@ -64,6 +66,8 @@ class FieldBook:
         # Instruments write zeros for what they were not told.
         if math.isnan(east + north) or east == north == 0:
             east = north = NAN
+        if height == 0 and name not in self.observed:
+            self._at_height_zero.append(name)
         role = Role.NEW if name in self.observed else Role[(self.options.role or "fixed").upper()]
         role = Role.FIXED if role == Role.WEIGHTED else role
         for axis, value in ((EAST, east), (NORTH, north), (HEIGHT, height or NAN)):
@@ -93,7 +97,7 @@ class FieldBook:
             )
             self.built.remark(f"The bearing from {self.station} to the backsight {backsight} is held.", self.line)
             self.observed.add(backsight)
-        self._backsight = Pointing(backsight, self.line, reading)
+        self._backsight, self._has_backsights = Pointing(backsight, self.line, reading), True
 
     def sight(self, pointing: Pointing, note: str = "") -> None:
         """Add a shot, with the present heights. A distance of zero was not measured."""
@@ -150,7 +154,11 @@ class FieldBook:
                 f"Curvature and refraction are off, and come to {1000 * drop:.0f} mm of height on its longest sight. "
                 "Switch them on in the job's settings (--curvature) if heights matter."
             )
-        supply_plan_datum(self.built)
+        supply_plan_datum(self.built, oriented=not self._has_backsights)
+        if not any(points[name].roles[HEIGHT] != Role.NEW for name in self.observed if name in points):
+            # With no other height to go by, the zero was meant.
+            for name in [name for name in self._at_height_zero if name in self.observed][:1]:
+                points[name].coordinates[HEIGHT] = 0.0
         supply_height_datum(self.built)
         return self.built.job(settings)
 

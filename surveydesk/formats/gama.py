@@ -1,6 +1,7 @@
 """Reading GNU Gama local XML."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -77,6 +78,8 @@ class _GamaReader(XmlReader):
             "cov-mat": self._open_covariance,
             **{tag: partial(self._open_group, tag) for tag in _GROUPS},
             **{tag: partial(self._sight, kind, kind in DEFAULT_ATTRIBUTES) for tag, kind in SIGHT_TAGS.items()},
+            "direction": self._quick(Kind.DIRECTION, GON, CC),
+            "distance": self._quick(Kind.DISTANCE, 1.0, MM),
         }
         self.closing = {"description": self._description, "cov-mat": self._covariance}
         self.closing |= dict.fromkeys(_GROUPS, self._close_group)
@@ -155,6 +158,7 @@ class _GamaReader(XmlReader):
         self.group, self.first_row, self.set_number = tag, len(self.built), 0
         self.station = attributes.get("from", "").strip()
         self.instrument_height = _number(attributes["from_dh"]) if "from_dh" in attributes else 0.0
+        self.bare = bool(self.station) and self.clockwise
         # What turns each value's unit in a cov-mat into metres or radians, with the sign of its axis.
         self.scales: list[float] = []
         self.unweighted: list[int] = []
@@ -163,6 +167,22 @@ class _GamaReader(XmlReader):
         for line in self.unweighted:
             self.built.remark("No standard deviation is given. That of the job's instrument is used.", line)
         self._open_group("", {})
+
+    def _quick(self, kind: Kind, size: float, unit: float) -> Callable[[Attributes], None]:
+        """Most of a large file is bare values that the job's instrument weights. Those skip the checks of `_sight`."""
+        observe, parser, angular, key = self.built.observe, self.parser, kind is _DIRECTION, (kind, unit)
+
+        def read(attributes: Attributes) -> None:
+            number = self.set_number if angular else 1
+            if len(attributes) == 2 and self.bare and number and self.default_sds.get(key, ()) is None:
+                text, target = attributes["val"], attributes["to"].strip()
+                if target and text.replace(".", "", 1).isdecimal() and len(text) < 20:
+                    self.scales.append(unit)
+                    observe(kind, self.station, target, float(text) * size, parser.CurrentLineNumber, NAN, number)
+                    return
+            self._sight(kind, angular, attributes)
+
+        return read
 
     def _sight(self, kind: Kind, angular: bool, attributes: Attributes) -> None:
         text, line = attributes["val"], self.parser.CurrentLineNumber

@@ -109,11 +109,13 @@ _BRACKETED = re.compile(r"(.*?)[\[(]([^\[(]*)[\])]\s*", re.DOTALL)
 _TRAILING = re.compile(r"(.*\w)(?:\s+in\s+|[\s_/,]+)(\S+)", re.DOTALL)
 
 
+@lru_cache(1000)
 def plain_word(text: str) -> str:
     """Without case, accents, spaces and punctuation."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text[:80].casefold())))
 
 
+@lru_cache(1000)
 def unit_named(text: str) -> str:
     """The unit that a text such as "[US ft]" names, or nothing."""
     return UNITS.get(re.sub(r"[\s\[\]().-]", "", text[:40].casefold()), "")

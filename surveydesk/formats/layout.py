@@ -44,7 +44,9 @@ class Listing:
 
     def texts(self, field: str) -> list[str]:
         cells = self.cells(field)
-        return [unguarded(cell) for cell in cells] if field in self.fields else cells
+        # Equal names become one string, which also saves memory.
+        texts = {cell: unguarded(cell) for cell in set(cells)}
+        return [texts[cell] for cell in cells]
 
     def unit(self, field: str) -> str:
         return dict(zip(self.fields, self.units, strict=False)).get(field, "")

@@ -62,16 +62,16 @@ class ListReader:
             self.built.remark(f"These columns are not understood, and are passed over: {list_names(unused)}.")
 
     def parsed(self, field: str, parse: Callable[[str], Value]) -> list[Value]:
-        """A column, cell by cell. The ValueError of a cell becomes a message with its line."""
+        """A column, each distinct cell parsed once. The ValueError of a cell becomes a message with its line."""
         if field not in self.listing.fields:
             return [parse("")] * len(self.lines)
-        values = []
-        try:
-            for _, cell in numbered(self.listing.cells(field), self.name, self.progress):
-                values.append(parse(cell))
-        except ValueError as error:
-            raise self.error(f"Column “{field.replace('_', ' ')}”: {error}", len(values)) from error
-        return values
+        cells, values = self.listing.cells(field), {}
+        for _, cell in numbered(list(dict.fromkeys(cells)), self.name, self.progress):
+            try:
+                values[cell] = parse(cell)
+            except ValueError as error:
+                raise self.error(f"Column “{field.replace('_', ' ')}”: {error}", cells.index(cell)) from error
+        return [values[cell] for cell in cells]
 
     def error(self, message: str, row: int) -> InputError:
         return InputError(message, self.name, self.lines[row])

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from surveydesk.errors import InputError
+from surveydesk.errors import InputError, list_names
 from surveydesk.formats.builder import JobBuilder
 from surveydesk.formats.layout import find_listings
 from surveydesk.formats.observation_list import add_observations
@@ -35,6 +35,8 @@ def read_lists(data: bytes, name: str, options: ReadOptions, progress: Progress)
             if stated.length != "m":
                 units = replace(units, length=stated.length)
     named = [name for name in dict.fromkeys(built.cells["instrument"].values()) if name != Instrument.name]
+    if named:
+        built.remark(f"The instruments {list_names(named)} get the usual accuracy, unless the job has one for them.")
     job = built.job(Settings(units=units, instruments=(Instrument(), *map(Instrument, named))))
     return replace(job, traverses=TraverseBook(tuple(routes)))
 

@@ -1,12 +1,13 @@
 """A datum for field data that brings none. It gives way by itself when control joins the job."""
 
 import math
+from collections import Counter, defaultdict
 from dataclasses import replace
 
 import numpy as np
 
 from surveydesk.formats.builder import JobBuilder
-from surveydesk.survey.job import Job
+from surveydesk.survey.job import STATION, Job
 from surveydesk.survey.kinds import USES_AXIS, Kind
 from surveydesk.survey.observations import HELD_ANGLE_SD
 from surveydesk.survey.points import EAST, HEIGHT, NORTH, Role
@@ -29,7 +30,8 @@ def _control(built: JobBuilder, names: list[str], axis: int) -> list[str]:
     return [name for name in names if name in built.points and built.points[name].roles[axis] in _CONTROL]
 
 
-def supply_plan_datum(built: JobBuilder) -> None:
+def supply_plan_datum(built: JobBuilder, oriented: bool) -> None:
+    """`oriented`: the file has no backsight records, as the instrument turned its own circle to north."""
     names = _observed(built, EAST)
     control = _control(built, names, EAST)
     if names and not control:
@@ -37,15 +39,32 @@ def supply_plan_datum(built: JobBuilder) -> None:
         for axis in (EAST, NORTH):
             point.coordinates[axis], point.roles[axis] = float(np.nan_to_num(point.coordinates[axis])), Role.DATUM
         built.remark(f"It has no control in plan. Until the job has some, {names[0]} is the origin of a local system.")
-    if len(control) < 2 and Kind.AZIMUTH not in built.kinds and Kind.DIRECTION in built.kinds:
-        # A target with no distance may stay undetermined, and would take the bearing with it.
-        sights = list(zip(built.kinds, built.stations, built.targets, strict=True))
-        ranged = {(station, target) for kind, station, target in sights if kind in _RANGES}
-        directions = [row for row, sight in enumerate(sights) if sight[0] == Kind.DIRECTION]
-        row = next((row for row in directions if sights[row][1:] in ranged), directions[0])
+    sets = _direction_sets(built)
+    first = list(sets)[:1] if len(control) < 2 and Kind.AZIMUTH not in built.kinds else []
+    # A set whose targets nothing else knows has only its circle to orient it.
+    sightings = Counter(name for rows in sets.values() for name in {built.targets[row] for row in rows})
+    known = {*control, *built.stations, *(name for name, count in sightings.items() if count > 1)}
+    loose = [key for key, rows in sets.items() if oriented and not any(built.targets[row] in known for row in rows)]
+    for key in dict.fromkeys([*first, *loose]):
+        row = sets[key][0]
         station, target, line = built.stations[row], built.targets[row], built.lines[row]
         built.add(Kind.AZIMUTH, station, target, built.values[row], line, HELD_ANGLE_SD, note=ASSUMED_BEARING)
-        built.remark(f"Until the job has two control points, the zero of the circle at {station} is taken as north.")
+        built.remark(
+            "No control orients this set-up, so the zero of its circle is taken as north, by a held azimuth. "
+            "Importing control switches that off; if you type control in, switch it off yourself.",
+            line,
+        )
+
+
+def _direction_sets(built: JobBuilder) -> dict[tuple[str, int], list[int]]:
+    """The rows of each set. A target with no distance may stay undetermined, so those come last."""
+    sights = list(zip(built.kinds, built.stations, built.targets, strict=True))
+    ranged = {(station, target) for kind, station, target in sights if kind in _RANGES}
+    sets = defaultdict(list)
+    for row in sorted(range(len(sights)), key=lambda row: sights[row][1:] not in ranged):
+        if sights[row][0] == Kind.DIRECTION:
+            sets[built.stations[row], built.sets[row]].append(row)
+    return sets
 
 
 def supply_height_datum(built: JobBuilder) -> None:
@@ -68,8 +87,11 @@ def without_spare_bearings(job: Job) -> Job:
     if not (assumed | stated).any():
         return job
     is_control = np.append(np.isin(job.points.role_east, _CONTROL) & job.points.enabled, False)
-    ends = job.ends[USES_AXIS[observations.kind, EAST] & observations.enabled]
+    ends = job.ends[USES_AXIS[observations.kind, EAST] & observations.enabled & (job.ends[:, STATION] >= 0)]
     oriented = is_control[np.unique(ends)].sum() > 1 or not assumed.all()
-    spare = azimuths[(assumed & oriented) | (stated & is_control[job.ends[azimuths, :2]].all(axis=1))]
+    stations, targets = np.unique(ends[:, :2], axis=0).T
+    known = is_control | (np.bincount(np.append(stations, targets[targets >= 0]), minlength=len(is_control)) > 1)
+    tied = np.isin(job.ends[azimuths, STATION], stations[known[targets]])
+    spare = azimuths[(assumed & tied & oriented) | (stated & is_control[job.ends[azimuths, :2]].all(axis=1))]
     note = "The control gives the orientation."
     return replace(job, observations=observations.edited(spare, enabled=False, note=note)) if len(spare) else job

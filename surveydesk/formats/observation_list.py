@@ -72,10 +72,7 @@ def _kind(cell: str) -> Kind:
 def _entries(reader: ValueReader) -> Iterator[Entry]:
     listing = reader.listing
     if "value" in listing.fields and "kind" in listing.fields:
-        known: dict[str, Kind] = {}
-        kinds = reader.parsed(
-            "kind", lambda cell: known[cell] if cell in known else known.setdefault(cell, _kind(cell))
-        )
+        kinds = reader.parsed("kind", _kind)
         for row, (kind, text, sd) in enumerate(zip(kinds, listing.texts("value"), listing.cells("sd"), strict=True)):
             yield Entry(row, kind, "value", text, "sd", sd)
         return

@@ -145,10 +145,7 @@ def combine(
     jobs: Sequence[Job], choices: Mapping[str, Choice], otherwise: Choice | None = None
 ) -> tuple[Job, list[Conflict]]:
     """Join jobs in their order. `choices` settles conflicts by the point's name, and `otherwise` those in control."""
-    # A listing brings only its source. It must not decide the settings by coming first.
-    job, *others = sorted(
-        jobs, key=lambda each: not (len(each.points) or len(each.observations)) and bool(each.sources)
-    )
+    job, *others = jobs
     conflicts = []
     for other in others:
         _require_new(job, other)

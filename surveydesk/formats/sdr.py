@@ -88,7 +88,7 @@ class _SdrReader(FieldBook):
 
     def _instrument(self, text: str) -> None:
         self.from_horizon = text[50:51] == "2"
-        if any(offset for offset in self._fields(text[47:], 0, 3)[1] if not math.isnan(offset)):
+        if any(map(parse_number, text[51:].split())):
             raise ValueError("The instrument record's offsets and prism constant are not applied.")
 
     def _collimation(self, text: str) -> None:

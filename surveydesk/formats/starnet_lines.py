@@ -121,5 +121,7 @@ def _split(source: int, number: int, body: str) -> Line | None:
     if not (words := data.split()):
         return None
     code = "." + spelled_out(words[0][1:], _OPTIONS) if words[0].startswith(".") else words[0].upper()
-    rest = [mark for word in words[1:] for mark in (word if _MARKS.fullmatch(word) else [word])]
+    rest = words[1:]
+    if _MARKS.search(data):
+        rest = [mark for word in rest for mark in (word if _MARKS.fullmatch(word) else [word])]
     return Line(source, number, code, rest, description.strip(" '\""))

@@ -123,6 +123,8 @@ class Modes:
     def three_d(self) -> bool:
         if self._three_d is None:
             self._three_d = self._looks_three_d()
+            if not self._three_d:
+                self._built.remark("It has no .2D or .3D line, and no vertical values. Its distances are horizontal.")
         return self._three_d
 
     def _thirds(self) -> list[list[str]]:

@@ -94,7 +94,9 @@ class XmlReader:
 
     def _close(self, tag: str) -> None:
         self._depth -= 1
-        if handler := self.closing.get(tag.rpartition(":")[2] if ":" in tag else tag):
+        if tag in self.closing:
+            self.closing[tag]()
+        elif ":" in tag and (handler := self.closing.get(tag.rpartition(":")[2])):
             handler()
 
 

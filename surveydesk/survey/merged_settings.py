@@ -7,8 +7,15 @@ from surveydesk.survey.instruments import Instrument
 from surveydesk.survey.job import Job
 from surveydesk.survey.kinds import IS_ANGULAR
 from surveydesk.survey.settings import Settings
+from surveydesk.survey.transformation import SIDES
 
 _USUAL = Settings()
+_DECISIVE = {
+    "reductions": "the reduction to the grid",
+    "sigma": "the variance factor that scales accuracies",
+    "confidence": "the confidence level",
+    "method": "the method",
+}
 
 
 class MergedSettings(NamedTuple):
@@ -23,10 +30,13 @@ def merged_settings(first: Job, last: Job) -> MergedSettings:
     old, new = first.settings, last.settings
     names = ("title", "author", "description", "confidence", "sigma", "method", "reductions", "report")
     taken = {name: getattr(new, name) for name in names if getattr(old, name) == getattr(_USUAL, name)}
-    remarks = []
-    if old.reductions != new.reductions and len(first.observations) and len(last.observations):
-        whose = "this file" if "reductions" in taken else "the job"
-        remarks.append(f"Its reductions differ from the job's. Those of {whose} now hold for all observations.")
+    remarks = [
+        f"It differs from the job in {what}. That of {'this file' if name in taken else 'the job'} now holds for all."
+        for name, what in _DECISIVE.items()
+        if getattr(old, name) != getattr(new, name) and len(first.observations) and len(last.observations)
+    ]
+    if any(len(last.transformation.points(side)) for side in SIDES):
+        remarks.append("The lists of its Transformation tab are not merged.")
 
     units = old.units
     if not IS_ANGULAR[first.observations.kind].any() and IS_ANGULAR[last.observations.kind].any():

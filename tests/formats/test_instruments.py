@@ -16,6 +16,7 @@ from surveydesk.survey.merging import merge_points
 from surveydesk.survey.points import Role
 from tests.formats.raw_files import gsi, gsi_word, rw5_loop, sdr
 from tests.formats.site import (
+    TRUTH,
     adjusted,
     angle,
     assert_true_to,
@@ -182,3 +183,26 @@ def test_real_gsi_files(shared, name, points):
     if name == "RILIEVO.gsi":
         # The instrument's own horizontal distance, in word 32.
         assert math.hypot(*adjusted(job, "106")[:2]) == pytest.approx(3.784, abs=0.001)
+
+
+def test_gsi_set_ups_without_a_backsight_trust_their_oriented_circles():
+    lines = []
+    for station, target in ("AD", "BC"):
+        position = [gsi_word(f"{84 + axis}..10", value * 1000) for axis, value in enumerate(TRUTH[station])]
+        shot = [
+            ("21.103", bearing(station, target) * 1e5),
+            ("22.103", zenith(station, target) * 1e5),
+            ("31..06", slope(station, target) * 1e4),
+            ("87..10", 1300),
+        ]
+        lines.append(f"110001+{station:0>8} {' '.join(position)} 88..10+00001550")
+        lines.append(f"110002+{target:0>8} {' '.join(gsi_word(*word) for word in shot)}")
+    job = read("\n".join(lines), "name,e,n\nFAR,1,2\n")
+    assert_true_to(job)
+    assert "Lines 2 and 4: No control orients this set-up" in remarks(job)
+
+
+def test_a_level_loop_that_starts_at_zero_stays_there():
+    loop = level(("BM1", 331, 1.5), ("1", 332, 1.2), ("1", 331, 1.2), ("BM1", 332, 1.498))
+    job = read(loop.replace("+10000000", "+00000000") + "\n110009+00000BM1 83..08+00000200")
+    assert adjusted(job, "BM1")[2] == pytest.approx(0, abs=1e-9)

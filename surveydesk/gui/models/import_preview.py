@@ -8,6 +8,7 @@ from surveydesk.drawing.shapes import Plan
 from surveydesk.errors import InputError
 from surveydesk.formats.aliases import Alias, suggest_aliases
 from surveydesk.formats.excerpt import Excerpt, excerpt_of
+from surveydesk.formats.local_datum import without_spare_bearings
 from surveydesk.formats.options import Question
 from surveydesk.formats.reading import InputFile, combine, read_each
 from surveydesk.formats.recognition import Format
@@ -90,4 +91,4 @@ def with_merged_points(job: Job, merges: Sequence[tuple[str, str]], progress: Pr
     for number, (alias, name) in enumerate(merges):
         progress("Merging points", number / len(merges))
         job = merge_points(job, alias, name)
-    return job
+    return without_spare_bearings(job)
