@@ -1,16 +1,18 @@
 """The general adjustment of a job, from start values to statistics."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from surveydesk.arrays import Floats
 from surveydesk.errors import ComputationError, list_names
+from surveydesk.network.ambiguity import two_sided_points
 from surveydesk.network.datum import LoosePoints, datum_coordinates
 from surveydesk.network.iteration import Outcome, iterate
 from surveydesk.network.problem import Problem, closing_warnings, prepare
 from surveydesk.network.result import Adjustment, Fit
-from surveydesk.network.start import Start, is_gross, starts
+from surveydesk.network.start import Start, computed_start, is_gross, starts
 from surveydesk.network.underobserved import without_underobserved
 from surveydesk.progress import Progress, part, quiet
 from surveydesk.solver.least_squares import one_blas_thread
@@ -18,6 +20,8 @@ from surveydesk.survey.job import Job
 from surveydesk.survey.kinds import Kind
 from surveydesk.survey.points import EAST, HEIGHT, NORTH, Role
 
+_GUESSES = 16
+_LARGE_NETWORK = 2_000
 _REDUNDANCY_CHECK = 0.01
 _WEAK_ABOVE = 1e-3
 """The a-priori error of a point, over the size of the whole network."""
@@ -34,15 +38,34 @@ def adjust_network(
     problem = prepare(job, planned)
     if not problem.used.any():
         raise _nothing_to_adjust(problem)
-    outcomes = []
+    outcomes: list[Outcome] = []
+    solving = part(progress, 0.1, 0.7)
     with one_blas_thread():
         for start in starts(problem, part(progress, 0, 0.1), _coordinates_from(previous, problem)):
-            outcome = _solve(start, part(progress, 0.1, 0.7))
-            outcomes.append(outcome)
+            outcomes.append(outcome := _solve(start, solving))
+            if outcome.solution.equations.problem.unknown[start.guessed, EAST].any():
+                outcomes[-1] = outcome = _after_other_guesses(outcome, problem, solving)
             if outcome.converged and not is_gross(outcome.solution.equations, outcome.residuals).any():
                 break
-        best = min(outcomes, key=lambda each: (-len(each.residuals), not each.converged, each.sum_pvv))
-        return _result(best, part(progress, 0.7, 1))
+        return _result(_best(outcomes), part(progress, 0.7, 1))
+
+
+def _best(outcomes: list[Outcome]) -> Outcome:
+    return min(outcomes, key=lambda each: (-len(each.residuals), not each.converged, each.sum_pvv))
+
+
+def _after_other_guesses(first: Outcome, problem: Problem, progress: Progress) -> Outcome:
+    """Another guess may lead to a better solution, or to one as good: then neither can be trusted."""
+    outcomes = [first]
+    for seed in range(1, _GUESSES if len(problem.job.points) < _LARGE_NETWORK else _GUESSES // 4):
+        with suppress(ComputationError):
+            outcomes.append(_solve(computed_start(problem, seed, progress), progress))
+    best = _best(outcomes)
+    if not best.converged or not len(doubtful := two_sided_points(best, outcomes)):
+        return best
+    coordinates = best.coordinates.copy()
+    coordinates[doubtful, :HEIGHT] = np.nan
+    return _solve(Start(best.solution.equations.problem, coordinates, doubtful.tolist()), progress)
 
 
 def _coordinates_from(previous: Adjustment | None, problem: Problem) -> Floats | None:
@@ -93,7 +116,7 @@ def _result(outcome: Outcome, progress: Progress) -> Adjustment:
     equations, system, problem = solution.equations, solution.system, solution.equations.problem
     system.inverse_on_pattern(part(progress, 0, 0.7))
     statistics = system.residual_statistics(part(progress, 0.7, 1))
-    dof = len(equations.rows) - equations.count + system.defect
+    dof = outcome.dof
     if outcome.converged and abs(statistics.redundancy.sum() - dof) > _REDUNDANCY_CHECK:
         raise ComputationError(
             "The network is too weak to be computed reliably: its redundancy numbers do not add up. "

@@ -33,6 +33,10 @@ class Outcome:
     converged: bool
 
     @property
+    def dof(self) -> int:
+        return len(self.residuals) - self.solution.equations.count + self.solution.system.defect
+
+    @property
     def sum_pvv(self) -> float:
         scaled = self.residuals / self.solution.sd
         return float(scaled @ self.solution.system.correlations.weigh(scaled))

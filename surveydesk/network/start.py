@@ -34,6 +34,8 @@ class Start:
     """(points, 3); NaN where nothing was found."""
     two_sided: list[int] = field(default_factory=list)
     guessed_heights: list[int] = field(default_factory=list)
+    guessed: list[int] = field(default_factory=list)
+    """Points whose positions rest on a guess of how a part of the network is turned."""
 
     @cached_property
     def missing(self) -> Bools:
@@ -151,7 +153,7 @@ def computed_start(problem: Problem, seed: int, progress: Progress) -> Start:
         coordinates[has_heights, HEIGHT] = carry_heights(problem, coordinates, seed)[has_heights]
         guessed = place_by_spheres(problem, coordinates)
     coordinates = np.where(problem.fixed, given, coordinates)
-    return Start(problem, _with_marks(problem, coordinates), located.two_sided, guessed)
+    return Start(problem, _with_marks(problem, coordinates), located.two_sided, guessed, located.guessed)
 
 
 def _with_marks(problem: Problem, coordinates: Floats) -> Floats:

@@ -15,6 +15,8 @@ class Located(NamedTuple):
     position: Array
     two_sided: list[int]
     """Points left without a position because two fit equally well."""
+    guessed: list[int]
+    """Points whose positions rest on a guess. Another seed guesses otherwise."""
 
 
 def locate_in_plane(lines: Lines, control: Array, hints: Array, wanted: Bools, progress: Progress) -> Located:
@@ -35,9 +37,18 @@ def locate_in_plane(lines: Lines, control: Array, hints: Array, wanted: Bools, p
         if frame.count >= total and frame.scaled and not frame.mirrored:
             break
 
-    while world.count < total and (_follow_hints(world, waiting, hints, wanted) or _place_anyhow(world, waiting)):
+    open_at_guess = np.zeros(len(wanted), bool)
+    random = np.random.default_rng(lines.seed)
+    while world.count < total:
+        if not _follow_hints(world, waiting, hints, wanted):
+            # The first part of a network with no control may lie in any way: that is its datum, not a guess.
+            guessing = world.count > 1
+            open_at_guess |= guessing & np.isnan(world.position)
+            if not _place_anyhow(world, waiting, random if guessing and lines.seed else None):
+                break
         world.grow(total)
-    return Located(world.position, [point for point in world.undecided if np.isnan(world.position[point])])
+    two_sided = [point for point in world.undecided if np.isnan(world.position[point])]
+    return Located(world.position, two_sided, np.flatnonzero(open_at_guess & ~np.isnan(world.position)).tolist())
 
 
 def _local_frames(world: Frame, total: int, progress: Progress) -> Iterator[Frame]:
@@ -122,7 +133,7 @@ def _follow_hints(world: Frame, waiting: list[Frame], hints: Array, wanted: Bool
     return len(hinted) > 0
 
 
-def _place_anyhow(world: Frame, waiting: list[Frame]) -> bool:
+def _place_anyhow(world: Frame, waiting: list[Frame], random: np.random.Generator | None) -> bool:
     """Put down a frame that nothing holds, so that the adjustment can say how it is loose, or treat it as free."""
     for frame in sorted(waiting, key=lambda frame: -frame.count):
         waiting.remove(frame)
@@ -131,7 +142,11 @@ def _place_anyhow(world: Frame, waiting: list[Frame]) -> bool:
         if len(common) == len(points) or (len(common) > 1 and frame.mirrored):
             continue
         if not _fit(frame, world, world.position):
-            local = frame.position / (frame.rotation(frame.lines.north_family) or 1)
+            north = frame.rotation(frame.lines.north_family)
+            local = frame.position / (north or 1)
+            if random and not north:
+                local = local.conj() if frame.mirrored and random.random() < 0.5 else local
+                local *= np.exp(2j * np.pi * random.random() + (0 if frame.scaled else random.normal(1, 1)))
             shift = world.position[common[0]] - local[common[0]] if len(common) else 1000 + 1000j - local[points[0]]
             world.place(points, local[points] + shift)
         return True
