@@ -46,7 +46,7 @@ def misclosure_layer(review: Review, chosen: int | None = None) -> Layer:
     return _layer(
         "misclosures",
         "Misclosures",
-        arrows(shown & ~closures.failed, Ink.GOOD, "misclosure"),
+        arrows(shown & ~closures.failed, Ink.TEXT, "misclosure"),
         arrows(shown & closures.failed, Ink.BAD, "failed misclosure"),
         Markers(east_north(spots), "diamond", size=16, ink=Ink.BAD, legend="most likely error"),
     )
@@ -64,7 +64,7 @@ def comparison_layer(comparison: Comparison) -> Layer:
     origins, legend = rigorous.coordinates[rows, :2], f"{rigorous.job.settings.confidence * 100:g} % ellipse"
     ellipses = ErrorFigures(origins, a * factor, b * factor, bearing, ink=Ink.ELLIPSE, legend=legend)
     shifts = comparison.shifts(comparison.classical)
-    arrows = Vectors(origins, shifts, ellipses.magnification, ink=Ink.VECTOR, legend="to the classical position")
+    arrows = Vectors(origins, shifts, ellipses.magnification, ink=Ink.ACCENT, legend="to the classical position")
     return _layer("classical_shifts", "Classical shifts", ellipses, arrows)
 
 

@@ -37,7 +37,8 @@ class NodalAccuracy:
         with_closure[:, 0] += np.reshape(with_angle, (-1, 1)) * condensed.angle_rows[slots]
         by_ends = with_closure @ self._pull[path]
         by_ends[:, :, :3] += transfer(condensed.reach[slots])
-        return by_ends @ self.ends[path] @ by_ends.mT + own - with_closure @ condensed.weight[path] @ with_closure.mT
+        gained = with_closure @ condensed.whitener[path].mT
+        return by_ends @ self.ends[path] @ by_ends.mT + own - gained @ gained.mT
 
     @cached_property
     def _slot_of(self) -> Ints:

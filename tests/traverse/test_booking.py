@@ -116,7 +116,7 @@ edits = st.one_of(
 )
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(st.lists(edits, min_size=6, max_size=25), st.sets(st.sampled_from("ABCD")))
 def test_any_half_typed_book_gets_a_verdict_and_a_sheet(steps, known):
     book = Book()

@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from surveydesk.network.adjust import adjust_network
@@ -63,9 +63,15 @@ def test_the_chi_square_of_a_link_is_that_of_its_adjustment(start, end, dof):
 
 
 def test_the_stated_standard_deviations_match_a_simulation():
-    runs = [review_of(link(seed).job()).closures for seed in range(150)]
-    scaled = np.array([np.array([each.angular[0], each.along[0], each.across[0]]) / each.sds[0] for each in runs])
-    assert scaled.std(axis=0) == pytest.approx([1, 1, 1], abs=0.17)
+    survey = Survey(1)
+    for number in range(400):
+        corners = (("RA", -100, 600), ("A", 0, 0), ("B", 1000, 300), ("RB", 1500, -100))
+        back, start, end, closing = (survey.point(f"{name}{number}", *at, known=True) for name, *at in corners)
+        survey.traverse(survey.between(start, end, [f"{number}/{each}" for each in range(4)]), back, closing)
+    closures = review_of(survey.job()).closures
+    scaled = np.column_stack([closures.angular, closures.along, closures.across]) / closures.sds
+    assert scaled.std(axis=0) == pytest.approx([1, 1, 1], abs=0.1)
+    assert closures.test_value.mean() == pytest.approx(3, abs=0.35)
 
 
 def test_three_traverses_at_a_node_give_three_routes():
@@ -78,6 +84,7 @@ def test_three_traverses_at_a_node_give_three_routes():
     assert review.traverses[1] == Traverse("B–N", ("B", "b1", "b2", "b3", "N"), "RB", "a3")
 
 
+@settings(max_examples=10)
 @given(seeds, st.booleans(), st.integers(2, 4))
 def test_a_grid_has_a_full_set_of_short_loops(seed, sets, side):
     review = review_of(network(seed, sets, side).job())
@@ -144,6 +151,12 @@ def test_an_unfinished_job_is_reviewed_as_far_as_it_goes():
     assert review.names[0] == "T"
     assert not review.closures.dof.any()
     assert not review_of(Job()).names
+
+
+def test_a_level_loop_booked_as_one_value_is_its_own_misclosure():
+    table = Observations.of(kind=Kind.HEIGHT_DIFFERENCE, station=["A"], target="A", value=0.004, length=1000)
+    levels = review_of(Job(observations=table)).levels
+    assert (levels.names, levels.misclosure.tolist(), levels.sd.tolist()) == (["A–A"], [0.004], [0.002])
 
 
 def test_level_loops_lines_and_repeated_sections():

@@ -86,6 +86,7 @@ def test_a_nodal_line_to_a_mark_with_no_coordinates_checks_the_bearings():
     survey.beside("tower", "N", 2000)
     for last in ("a3", "b3", "c3"):
         survey.angle("N", last, "tower")
+    assert_equals_rigorous(survey.job())
     result = adjust_nodal(survey.job())
     assert result.dof == 6
     assert result.fit.redundancy[-3:].min() > 0.05
