@@ -29,12 +29,13 @@ _LAYERS = {
     "LABELS": 7,
     "SIGHTS": 8,
     "SIGHTS_UNUSED": 9,
-    "ELLIPSES": 5,
+    "ELLIPSES": 150,
     "RESIDUALS": 6,
     "NOTES": 7,
 }
 _UNIT_CODES = {"m": 6, "ft": 2, "usft": 21}
-_BYTES_AN_ENTITY = 220
+_ARROW = (0, 1, 0.8 + 0.08j, 0.8 - 0.08j, 1)
+_WRITES_AN_ENTITY = 14
 _FIGURE_SHARE = 0.25
 """The size of a large ellipse or vector, as a share of the usual sight."""
 _CONTROL_CODE = re.compile(r"%(?=%)|(?<=%)%|\^|\\(?=[UuMm]\+)|[\r\n\t]")
@@ -57,7 +58,7 @@ def write_dxf(result: Adjustment, path: Path, progress: Progress = quiet) -> lis
     notes = [*alerts(result), *drawing.add_ellipses(), *([] if result.planned else drawing.add_residuals(plan))]
     drawing.add_notes(notes)
     with replacing(path) as scratch, scratch.open("wb") as file, _WatchedText(file, "utf-8") as text:
-        text.progress, text.expected = part(progress, 0.7, 1), _BYTES_AN_ENTITY * len(drawing.document.entitydb)
+        text.progress, text.expected = part(progress, 0.7, 1), _WRITES_AN_ENTITY * len(drawing.document.entitydb)
         drawing.document.write(text)
     missing = int((~placed & (job.points.name != "")).sum())
     return [*alerts(result), *([f"Not drawn: {count_of(missing, 'point')} with no position."] if missing else [])]
@@ -78,7 +79,7 @@ class _WatchedText(io.TextIOWrapper):
     def write(self, text: str) -> int:
         self._calls += 1
         if self._calls % 10_000 == 0:
-            self.progress("Writing the drawing", min(self.buffer.tell() / self.expected, 1))
+            self.progress("Writing the drawing", min(self._calls / self.expected, 1))
         return super().write(text)
 
 
@@ -158,9 +159,9 @@ class _Drawing:
         magnified = self._magnification(sizes[rows])
         for row in self._each(rows.tolist(), "residuals"):
             start, step = vectors.origins[row] / self._metres, vectors.offsets[row] * magnified / self._metres
-            neck = (start + 0.75 * step).tolist()
-            corners = [(*start.tolist(), 0, 0), (*neck, 0.12 * math.hypot(*step), 0), (*(start + step).tolist(), 0, 0)]
-            self._space.add_lwpolyline(corners, "xyse", dxfattribs={"layer": "RESIDUALS"})
+            tail, arrow = complex(*start), complex(*step)
+            corners = [tail + arrow * share for share in _ARROW]
+            self._space.add_lwpolyline([(at.real, at.imag) for at in corners], "xy", dxfattribs={"layer": "RESIDUALS"})
         return [f"Residual vectors are magnified {magnified:.0f} times."]
 
     def add_notes(self, notes: list[str]) -> None:

@@ -44,7 +44,8 @@ class FieldBook:
 
     def read(self, lines: Sequence[str], record: Callable[[str], None], progress: Progress) -> None:
         """A record that raises ValueError is not understood."""
-        for self.line, text in numbered(lines, self.built.name, progress):  # noqa: B020
+        for number, text in numbered(lines, self.built.name, progress):
+            self.line = number
             try:
                 if text.strip():
                     record(text)

@@ -28,6 +28,7 @@ from surveydesk.progress import Progress
 from surveydesk.survey.kinds import DEFINITIONS, Kind
 from surveydesk.survey.units import AngleUnit, LengthUnit
 
+_STEEP = math.radians(40)
 _ANGULAR = {kind for kind, definition in DEFINITIONS.items() if definition.angular}
 _NUMERIC = (
     "value",
@@ -78,6 +79,12 @@ class ValueReader(ListReader):
                 values.append(self._value(entry, units[number - 1], notation))
             except ValueError as error:
                 raise self.error(str(error), entry.row) from error
+        zeniths = [value for entry, value in zip(entries, values, strict=True) if entry.kind == Kind.ZENITH]
+        if zeniths and all(abs(math.remainder(zenith, math.tau)) < _STEEP for zenith in zeniths):
+            self.built.remark(
+                "Vertical angles are read as zenith angles, and all of these point nearly straight up. "
+                "If they count from the horizon, write a right angle less each of them."
+            )
         return values
 
     def _stated_units(self, cells: Sequence[tuple[int, str]], column: str) -> list[str]:

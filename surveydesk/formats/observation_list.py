@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from surveydesk.formats.builder import JobBuilder
 from surveydesk.formats.cells import BLANKS
@@ -163,14 +163,15 @@ def _pointings(sights: Iterator[tuple[Kind, _Row, float, float | None]]) -> list
         last = pointings[-1] if pointings else None
         if last is None or last.target != row.target or not math.isnan(getattr(last, kind.key)):
             pointings.append(last := Pointing(row.target, row.line, weights=Weights(instrument=row.instrument)))
-        changes = {
+        weight: dict[str, Any] = {_WEIGHT_OF.get(kind, "distance"): sd}
+        changes: dict[str, Any] = {
             kind.key: value,
             "face_two": last.face_two or row.face_two,
             "instrument_height": last.instrument_height or row.instrument_height,
             "target_height": last.target_height or row.target_height,
-            "weights": replace(last.weights, **{_WEIGHT_OF.get(kind, "distance"): sd}),  # type: ignore[arg-type]
+            "weights": replace(last.weights, **weight),
         }
-        pointings[-1] = replace(last, **changes)  # type: ignore[arg-type]
+        pointings[-1] = replace(last, **changes)
     return pointings
 
 

@@ -53,27 +53,28 @@ class StarNetProject:
 
 
 def read_listing(data: bytes, name: str, options: ReadOptions) -> StarNetProject:
-    stated: dict[str, tuple[str, int]] = {}
+    stated: dict[str, str] = {}
     instruments: dict[str, dict[str, float]] = {}
     accuracies = None
     lines = split_lines(decode(data, name, options.encoding)[0], name)
-    line = 0
-    try:
-        for line, text in enumerate(lines, 1):
-            label, colon, value = (" ".join(part.split()) for part in text.partition(":"))
-            if label.lower().startswith(("summary of unadjusted", "adjustment statistical")):
-                break
-            if not colon and (heading := _INSTRUMENT_HEADING.fullmatch(label)):
-                accuracies = instruments.setdefault((heading[1] or "").upper() or Instrument.name, {})
-            elif accuracies is not None and label.lower() in _INSTRUMENT_FIELDS:
+    for number, text in enumerate(lines, 1):
+        label, colon, value = (" ".join(part.split()) for part in text.partition(":"))
+        if label.lower().startswith(("summary of unadjusted", "adjustment statistical")):
+            break
+        if not colon and (heading := _INSTRUMENT_HEADING.fullmatch(label)):
+            accuracies = instruments.setdefault((heading[1] or "").upper() or Instrument.name, {})
+        elif accuracies is not None and label.lower() in _INSTRUMENT_FIELDS:
+            try:
                 accuracies[_INSTRUMENT_FIELDS[label.lower()]] = _measure(value)
-            elif value:
-                stated[label.lower()] = value.lower(), line
-        line = 0
-        project = _project({label: value for label, (value, _) in stated.items()}, name, options)
+            except ValueError as error:
+                raise InputError(str(error), name, number) from error
+        elif value:
+            stated[label.lower()] = value.lower()
+    try:
+        project = _project(stated, name, options)
     except ValueError as error:
-        raise InputError(str(error), name, line) from error
-    default = replace(Instrument(), **instruments.pop(Instrument.name, {}))  # type: ignore[arg-type]
+        raise InputError(str(error), name) from error
+    default = Instrument(Instrument.name, **instruments.pop(Instrument.name, {}))
     library = [replace(default, name=key, **own) for key, own in instruments.items()]
     remark = (
         "A STAR*NET listing. Only its project options and instruments are read; its refraction is doubled to give k."

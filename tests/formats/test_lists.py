@@ -243,3 +243,7 @@ def test_a_row_of_totals_is_no_point():
 )
 def test_a_list_is_not_taken_for_a_field_file(content):
     assert recognize(content.encode(), "list.txt") == Format.LIST
+
+
+def test_angles_from_the_horizon_are_pointed_out():
+    assert "count from the horizon" in remarks(read("from,to,vertical angle\nA,B,2-15-00\n"))

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QObject, Qt
 
@@ -38,8 +39,8 @@ class ImportReview(QObject):
     def _change_option(self, place: int, name: str, value: object) -> None:
         file = self._files[place]
         # Another separator gives other columns.
-        changes = {"columns": ()} if name == "separator" else {}
-        self._files[place] = replace(file, options=replace(file.options, **changes | {name: value}))  # type: ignore[arg-type]
+        changes: dict[str, Any] = {name: value, "columns": ()} if name == "separator" else {name: value}
+        self._files[place] = replace(file, options=replace(file.options, **changes))
         self._read()
 
     def _add_files(self) -> None:

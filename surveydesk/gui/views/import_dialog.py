@@ -135,7 +135,7 @@ class ImportDialog(QDialog):
         remarks: list[Block] = []
         for source in (source for source in sources if source.remarks):
             remarks += [Heading(source.name), *map(Paragraph, source.remarks)]
-        self.points.set_table(point_table(job))
+        self.points.set_table(point_table(listed := job.with_listed_points()))
         self.observations.set_table(observation_table(job))
         self.plan.set_units(units)
         self.plan.set_plan(preview.plan)
@@ -145,7 +145,7 @@ class ImportDialog(QDialog):
         self.aliases.set_aliases(preview.aliases, units)
         self.rounds.show_job(job)
         counts = {
-            "Points": len(job.points),
+            "Points": len(listed.points),
             "Observations": len(job.observations),
             "Remarks": sum(len(source.remarks) for source in sources),
             "Conflicts": len(preview.conflicts),
@@ -160,9 +160,7 @@ class ImportDialog(QDialog):
         if choose_tab:
             closing = any(each.closes for each in preview.aliases)
             wanted = [self.conflicts] * bool(preview.conflicts) + [self.aliases] * closing
-            self.tabs.setCurrentWidget(
-                [*wanted, self.points if len(job.points) or not len(job.observations) else self.observations][0]
-            )
+            self.tabs.setCurrentWidget([*wanted, self.points][0])
 
     def _show_state(self) -> None:
         problem, undecided = self.preview.problem, self.conflicts.undecided
@@ -189,9 +187,11 @@ class ImportDialog(QDialog):
         names = {name for job in jobs for name in job.points.row_by_name}
         observations = sum(len(job.observations) for job in jobs)
         text = f"Found {count_of(len(names), 'point')} and {count_of(observations, 'observation')}."
+        if unlisted := self.points.model.rowCount() - len((self.preview.job or Job()).points):
+            text += f" Named only by observations, and so new: {count_of(unlisted, 'more point')}."
         remarks = sum(len(source.remarks) for job in jobs for source in job.sources)
         closing = [each for each in self.preview.aliases if each.closes and (each.alias, each.name) not in merges]
-        text += f" Look over the {count_of(remarks, 'remark')}." if remarks else ""
+        text += f" See {count_of(remarks, 'remark')}." if remarks else ""
         text += f" {count_of(len(merges), 'name')} will be merged." if merges else ""
         if closing:
             pairs = list_names((f"{each.alias} as {each.name}" for each in closing), 4)
