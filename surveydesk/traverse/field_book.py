@@ -15,6 +15,7 @@ import numpy as np
 from surveydesk.survey.angles import wrap
 from surveydesk.survey.job import Job
 from surveydesk.survey.kinds import Kind
+from surveydesk.survey.names import coded
 from surveydesk.survey.points import AXES, Role
 from surveydesk.survey.traverses import Traverse
 
@@ -103,8 +104,10 @@ class FieldBooks:
 
     def __init__(self, job: Job, traverses: Iterable[Traverse]) -> None:
         table, names = job.observations, {name for traverse in traverses for name in traverse.points if name}
-        nearby = np.fromiter(map(names.__contains__, table.station.tolist()), bool, len(table)) if names else False
-        rows = np.flatnonzero(nearby & table.enabled)
+        rows = np.flatnonzero(table.enabled) if names else np.zeros(0, np.int64)
+        if len(rows):
+            stations, codes = coded(table.station)
+            rows = rows[np.fromiter(map(names.__contains__, stations.tolist()), bool, len(stations))[codes[rows]]]
         self._table = table
         self._rows: dict[tuple[int, str, str, str], list[int]] = defaultdict(list)
         backsights = np.where(table.kind[rows] == Kind.ANGLE, table.backsight[rows], "")
