@@ -7,6 +7,7 @@ from surveydesk.accuracy.covariances import Shares
 from surveydesk.accuracy.pairs import PairAccuracy
 from surveydesk.accuracy.tolerance import Outcome, ToleranceCheck
 from surveydesk.arrays import Floats
+from surveydesk.drawing.network_plan import plan_positions
 from surveydesk.drawing.shapes import ErrorFigures, Ink, Layer, Lines, Markers, Plan, Shape, Vectors
 from surveydesk.drawing.sight_layers import Sightlines
 from surveydesk.network.ellipses import ellipses_of
@@ -24,8 +25,15 @@ def _layer(key: str, title: str, *shapes: Shape) -> list[Layer]:
     return list(Plan((Layer(key, title, drawn),)).prepared().layers) if drawn else []
 
 
+def _positions(result: Adjustment) -> Floats:
+    """A levelling is drawn at its given positions, or as a diagram."""
+    return (
+        result.coordinates[:, :2] if result.adjusted[:, :2].any() else plan_positions(result.job, result.coordinates)[0]
+    )
+
+
 def pair_layers(result: Adjustment, line: PairAccuracy) -> list[Layer]:
-    start, end = result.coordinates[line.rows, :2][:, None]
+    start, end = _positions(result)[line.rows, :][:, None]
     a, b, bearing = np.array(line.ellipse)[:, None]
     factor, legend = result.confidence_factor(), f"{percent(result.job.settings.confidence)} relative ellipse"
     figure = ErrorFigures(
@@ -59,16 +67,16 @@ def shift_layers(result: Adjustment, shifts: Floats) -> list[Layer]:
     flat = np.abs(shifts[:, :2]).max() >= np.abs(shifts[:, HEIGHT]).max()
     offsets = shifts[:, :2] if flat else shifts[:, [EAST, HEIGHT]] * [0, 1]
     legend = f"{'shift' if flat else 'rise'} by an undetected error"
-    arrows = Vectors(result.coordinates[:, :2], offsets, "Undetected", ink=Ink.WARNING, legend=legend)
+    arrows = Vectors(_positions(result), offsets, "Undetected", ink=Ink.WARNING, legend=legend)
     return _layer("shifts", "Effect of an undetected error", arrows)
 
 
 def blunder_layers(search: BlunderSearch, coordinates: Floats) -> list[Layer]:
-    job, positions = search.job.with_listed_points(), coordinates[:, :2]
+    """`coordinates` are those of the plan below: the marks must lie on its sights, however bent."""
+    job = search.job.with_listed_points()
     suspects = [suspect for finding in search.findings for suspect in finding.suspects]
-    if not suspects:
-        return []
     sights, blamed = Sightlines.of(job), np.zeros(len(job.observations), bool)
+    positions = plan_positions(job, coordinates, sights)[0]
     blamed[[suspect.row for suspect in suspects if not suspect.axes]] = True
     # Not in red: a gross error makes every sight around it red.
     lines = sights.drawn(positions, sights.carrying(blamed), Ink.TEXT, "", 3.0)

@@ -8,15 +8,16 @@ from surveydesk.drawing.shapes import Ink
 from surveydesk.formats.job_file import save_job
 from surveydesk.gui.controllers.accuracy import AccuracyController
 from surveydesk.gui.controllers.blunders import BlunderController
+from surveydesk.gui.models.residual_spread import thinned
 from surveydesk.survey.checks import PointPair
 from surveydesk.survey.kinds import Kind
 from surveydesk.survey.observations import Observations
 from surveydesk.survey.points import Role
 from surveydesk.survey.units import Units
 from tests.accuracy.blunder_trials import plant_gross, trial_network
-from tests.accuracy.networks import network, with_settings
+from tests.accuracy.networks import network, with_errors, with_settings
 from tests.accuracy.staged import intersections
-from tests.examples.networks import bridge_example
+from tests.examples.networks import bridge_example, levelling_example
 from tests.examples.planned_network import planning_example
 
 CTRL = Qt.KeyboardModifier.ControlModifier
@@ -98,6 +99,16 @@ def test_moved_control_is_named_and_released(desk):
     assert "1 control point released" in said(blunders.suspects)
 
 
+def test_a_blunder_in_a_levelling_is_marked_on_its_diagram(desk):
+    job = levelling_example()
+    adjusted(desk, with_errors(job, [2], 0.2))
+    desk.press("F7")
+    marked, sights = layers(desk)["blunders"].shapes[0], layers(desk)["sights"].shapes[:-1]
+    assert desk.window.plan.plan.schematic
+    assert job.observations.id[2] in marked.observation_ids
+    assert marked.start[0].tolist() in [start for shape in sights for start in shape.start.tolist()]
+
+
 def test_the_plots_share_the_selection_both_ways_and_follow_the_theme(desk):
     adjusted(desk, bridge_example())
     page, result = turn(desk, "Blunders", "Plots"), desk.session.result
@@ -121,6 +132,15 @@ def test_the_plots_share_the_selection_both_ways_and_follow_the_theme(desk):
     desk.menu("Dark")
     assert lengths.backgroundBrush().color().name() == DARK[Ink.BACKGROUND]
     desk.menu("Light")
+
+
+def test_thinning_the_dots_keeps_every_outlier():
+    x, y = np.random.default_rng(1).normal(size=(2, 50_000))
+    y[[7, 40_000]], x[9] = (30, -25), np.nan
+    kept = thinned(x, y, np.arange(len(x)))
+    assert {7, 40_000} <= set(kept)
+    assert 9 not in kept
+    assert len(kept) < 2000
 
 
 def test_a_row_of_the_reliability_shows_its_shifts_on_the_plan(desk):

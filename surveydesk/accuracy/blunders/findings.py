@@ -79,8 +79,6 @@ class BlunderSearch:
     unchecked: int
     test: GlobalTest | None
     """Without the first suspect of each finding; None if no redundancy is left."""
-    coordinates: Floats
-    """Likewise: a row for each point of `job.with_listed_points()`."""
     runner_up: Suspect | None = None
     """One that stays just under the limit, but that a plain adjustment marks."""
     scales: Mapping[Kind, float] = field(default_factory=dict)

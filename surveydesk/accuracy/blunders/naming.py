@@ -58,7 +58,6 @@ def name_findings(job: Job, runs: list[Run]) -> BlunderSearch:
         tested,
         int((~run.checked & ~network.is_control).sum()),
         GlobalTest(math.sqrt(max(snooping.sum_pvv, 0) / dof), *sigma0_limits(confidence, dof)) if dof > 0 else None,
-        network.coordinates,
         closest if marked else None,
         run.scales,
         run.converged,

@@ -46,9 +46,8 @@ def _voting_sd(network: LooseNetwork) -> Floats:
     """Control and held values count as one usual observation each, so that the others can outvote them."""
     sd, angular = network.sd, network.equations.angular
     least = np.where(angular, np.median(sd[angular]) if angular.any() else 0, network.usual_sd)
-    return np.where(
-        network.is_control, sd if network.trusting else np.maximum(sd, least), np.where(sd < 0.01 * least, least, sd)
-    )
+    control = sd if network.trusting else np.maximum(sd, least)
+    return np.where(network.is_control, control, np.where(sd < 0.01 * least, least, sd))
 
 
 def _spread(sizes: Floats) -> float:
@@ -78,8 +77,7 @@ def _descend(network: LooseNetwork, loss: Loss, settled: float, progress: Progre
             if (after := loss(np.abs(network.misclosures) / sd / knee)[0]) <= cost:
                 break
             network.move(-(step := step / 2))
+        steady = _KNEE * _spread(np.abs(network.misclosures) / sd) > knee / 1.2
         # One huge error has a huge cost that no step can lessen, so the others' cost is the measure.
-        if cost - after < settled * min(cost, len(sd)) and knee < 1.2 * _KNEE * _spread(
-            np.abs(network.misclosures) / sd
-        ):
+        if steady and cost - after < settled * min(cost, len(sd)):
             return

@@ -17,6 +17,7 @@ class Snooping:
     """A set of suspects, grown and revised until no other choice explains the misclosures more cheaply."""
 
     def __init__(self, model: LinearModel, limit: float, seeds: Iterable[int], eligible: Bools) -> None:
+        """It begins with the `seeds` set aside, and chooses only among the `eligible` hypotheses."""
         self._eligible = eligible
         self.model, self.tests = model, model.tests
         self.suspects: dict[int, list[int]] = {}
@@ -26,6 +27,7 @@ class Snooping:
         # A position has two degrees of freedom, and so a higher limit for the same risk.
         self._limits = np.array([np.inf, limit**2, -2 * np.log(special.erfc(limit / np.sqrt(2)))])
         self._basis, self._explained = np.zeros((0, len(model.misclosures))), np.zeros(0)
+        """The rows of the basis span the suspects' columns of M, and its square is what they take from M."""
         self._inverse: Floats | None = None
         seeds = list(seeds)
         model.prefetch([place for seed in seeds for place in model.places_of(seed)])
@@ -115,10 +117,8 @@ class Snooping:
                 root = np.sqrt(column[place])
                 explained = np.array([self.tests.pull[place] / root])
                 self.tests = self._updated(column[None] / root, explained, -1)
-                self._basis, self._explained = (
-                    np.vstack([self._basis, column / root]),
-                    np.append(self._explained, explained),
-                )
+                self._basis = np.vstack([self._basis, column / root])
+                self._explained = np.append(self._explained, explained)
                 taken.append(place)
         if taken:
             self.suspects.setdefault(hypothesis, []).extend(taken)

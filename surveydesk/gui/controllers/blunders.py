@@ -8,12 +8,15 @@ import numpy as np
 from surveydesk.accuracy.blunders.findings import BlunderSearch
 from surveydesk.accuracy.blunders.search import find_blunders
 from surveydesk.drawing.accuracy_layers import blunder_layers
+from surveydesk.drawing.shapes import Layer
 from surveydesk.errors import count_of
 from surveydesk.gui.controllers.adjusting import AdjustController
 from surveydesk.gui.controllers.residual_study import ResidualStudy
 from surveydesk.gui.views.accuracy_frame import Pages, TablePage
 from surveydesk.gui.views.blunder_pages import SuspectPage
 from surveydesk.gui.workbench import Workbench
+from surveydesk.network.start import rough_coordinates
+from surveydesk.progress import Progress
 from surveydesk.report.accuracy_blunders import (
     control_table,
     control_verdict,
@@ -96,9 +99,14 @@ class BlunderController:
         if search is None or not search.findings:
             self._bench.set_layers(_KEY, [])
             return
-        # The marks must lie on the sights as they are drawn, however bent.
-        drawn = search.coordinates if result is None else result.coordinates
-        self._bench.background(_LAYERS, lambda _: blunder_layers(search, drawn), partial(self._bench.set_layers, _KEY))
+        earlier = self._session.result
+
+        def work(progress: Progress) -> list[Layer]:
+            return blunder_layers(
+                search, result.coordinates if result else rough_coordinates(search.job, progress, earlier)
+            )
+
+        self._bench.background(_LAYERS, work, partial(self._bench.set_layers, _KEY))
 
     def accept(self) -> None:
         self._bench.finish_editing()

@@ -10,7 +10,7 @@ from surveydesk.network.result import Adjustment
 from surveydesk.survey.kinds import IS_ANGULAR, POINT_COUNT, Kind
 
 BIN_WIDTH = 0.5
-_MOST_DOTS = 5000
+_COLUMNS, _ROWS = 120, 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,12 +70,12 @@ class ResidualSpread:
 def thinned(x: Floats, y: Floats, among: Ints) -> Ints:
     """One for each cell of a grid that is about as fine as a dot, so that no outlier is lost."""
     among = among[np.isfinite(x[among])]
-    if len(among) <= _MOST_DOTS:
+    if len(among) <= _COLUMNS * _ROWS:
         return among
-    column, row = (
-        ((each - each.min()) / (np.ptp(each) or 1) * cells).astype(int)
-        for each, cells in ((x[among], 160), (y[among], 50))
-    )
-    first = np.full(161 * 51, -1)
-    first[column * 51 + row] = among
-    return first[first >= 0]
+
+    def cells(values: Floats, count: int) -> Ints:
+        return np.minimum((values - values.min()) / (np.ptp(values) or 1) * count, count - 1).astype(int)
+
+    kept = np.full((_COLUMNS, _ROWS), -1)
+    kept[cells(x[among], _COLUMNS), cells(y[among], _ROWS)] = among
+    return kept[kept >= 0]

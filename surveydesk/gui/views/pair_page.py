@@ -66,7 +66,8 @@ class PairPage(Page):
         self.keep_button.setEnabled(quantities is not None)
 
     def clear(self) -> None:
-        self.present(None, [], None)
+        if self.keep_button.isEnabled():
+            self.present(None, [], None)
 
     def set_faded(self, faded: bool) -> None:
         self.figures.setEnabled(not faded)
