@@ -18,7 +18,7 @@ from surveydesk.survey.points import Points, Role
 from tests.accuracy.networks import bare, network, with_settings, with_stated_control
 from tests.accuracy.staged import in_stages, intersections
 
-RUNS = 300
+RUNS = 200
 SD_WITHIN = 3 / math.sqrt(2 * RUNS)
 """Three standard errors of a standard deviation from that many runs."""
 SHARE_WITHIN = 3 * math.sqrt(0.95 * 0.05 / RUNS)

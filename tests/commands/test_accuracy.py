@@ -6,9 +6,9 @@ import pytest
 
 from surveydesk.cli import main
 from surveydesk.formats.job_file import save_job
+from surveydesk.network import iteration
 from surveydesk.survey.units import Units
-from tests.accuracy.blunder_trials import plant_gross, trial_network
-from tests.accuracy.networks import network, with_settings
+from tests.accuracy.networks import network, with_errors, with_settings
 from tests.accuracy.staged import in_stages, intersections
 from tests.examples.networks import bridge_example
 from tests.examples.planned_network import planning_example
@@ -96,11 +96,12 @@ def test_blunders_are_listed_and_left_in_unless_accepted(run):
     assert "distance W3→Pier2 was switched off" in err
 
 
-def test_blunders_are_listed_when_the_adjustment_does_not_converge(run):
-    job, rows = plant_gross(*trial_network(9))
+def test_blunders_are_listed_when_the_adjustment_does_not_converge(run, monkeypatch):
+    monkeypatch.setattr(iteration, "MOST_ITERATIONS", 1)
+    job = with_errors(bridge_example(), [5], 90.0)
     code, data, _ = run("adjust", job, "--find-blunders", "--json", "-")
     assert (code, data["converged"]) == (1, False)
-    assert {finding["suspects"][0]["index"] for finding in data["blunders"]["findings"]} == set(rows)
+    assert {finding["suspects"][0]["index"] for finding in data["blunders"]["findings"]} == {5, 31}
 
 
 def test_planning_with_reliability_and_a_chain_of_corners(run):

@@ -9,12 +9,12 @@ from surveydesk.formats.job_file import save_job
 from surveydesk.gui.controllers.accuracy import AccuracyController
 from surveydesk.gui.controllers.blunders import BlunderController
 from surveydesk.gui.models.residual_spread import thinned
+from surveydesk.network import iteration
 from surveydesk.survey.checks import PointPair
 from surveydesk.survey.kinds import Kind
 from surveydesk.survey.observations import Observations
 from surveydesk.survey.points import Role
 from surveydesk.survey.units import Units
-from tests.accuracy.blunder_trials import plant_gross, trial_network
 from tests.accuracy.networks import network, with_errors, with_settings
 from tests.accuracy.staged import intersections
 from tests.examples.networks import bridge_example, levelling_example
@@ -70,17 +70,18 @@ def test_a_blunder_is_found_accepted_and_taken_back_in_one_step(desk):
     assert page.accept_button.isEnabled()
 
 
-def test_an_unticked_suspect_stays_and_an_edit_makes_the_list_stale(desk):
-    job, rows = plant_gross(*trial_network(9))
+def test_an_unticked_suspect_stays_and_an_edit_makes_the_list_stale(desk, monkeypatch):
+    monkeypatch.setattr(iteration, "MOST_ITERATIONS", 1)
+    job = with_errors(bridge_example(), [5], 90.0)
     blunders, _ = adjusted(desk, job)
     assert "did not converge" in desk.verdict
     assert "did not converge" in said(turn(desk, "Blunders", "Reliability"))
     desk.press("F7")
     page = blunders.suspects
-    assert page.accept_button.text() == f"Accept {len(rows)}"
+    assert page.accept_button.text() == "Accept 2"
     desk.click_cell(page.grid, 0, "Accept")
     desk.qtbot.keyClick(page.grid, Qt.Key.Key_Space)
-    assert page.model.ticks.sum() == len(rows) - 1
+    assert page.accept_button.text() == "Accept 1"
     desk.session.edit(job.with_table(job.observations.without([0])), "delete")
     assert "Out of date" in said(page)
     assert not page.accept_button.isEnabled()

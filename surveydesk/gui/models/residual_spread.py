@@ -74,7 +74,7 @@ def thinned(x: Floats, y: Floats, among: Ints) -> Ints:
         return among
 
     def cells(values: Floats, count: int) -> Ints:
-        return np.minimum((values - values.min()) / (np.ptp(values) or 1) * count, count - 1).astype(int)
+        return np.digitize(values, np.linspace(values.min(), values.max(), count + 1)[1:-1])
 
     kept = np.full((_COLUMNS, _ROWS), -1)
     kept[cells(x[among], _COLUMNS), cells(y[among], _ROWS)] = among
