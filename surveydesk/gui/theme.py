@@ -9,7 +9,7 @@ from surveydesk.report.document import Tone
 
 TONE_SIGNS: dict[Tone, str] = {"plain": "", "good": "✔", "warning": "⚠", "bad": "✖"}
 _BACKGROUNDS: dict[Tone, tuple[str, str]] = {
-    "plain": ("#e8edf3", "#30363e"),
+    "plain": ("#e8edf3", "#3a414b"),
     "good": ("#dcf2e0", "#1e3d29"),
     "warning": ("#fdf0cd", "#4a3d16"),
     "bad": ("#fbdfdd", "#562626"),

@@ -7,8 +7,8 @@ import numpy as np
 
 from surveydesk.arrays import Floats
 from surveydesk.errors import ComputationError, list_names
-from surveydesk.network.ambiguity import two_sided_points
-from surveydesk.network.datum import LoosePoints, datum_coordinates
+from surveydesk.network.ambiguity import best_of, choose_solution
+from surveydesk.network.datum import LoosePoints, datum_coordinates, separate_parts
 from surveydesk.network.iteration import Outcome, iterate
 from surveydesk.network.problem import Problem, closing_warnings, prepare
 from surveydesk.network.result import Adjustment, Fit
@@ -43,15 +43,17 @@ def adjust_network(
     with one_blas_thread():
         for start in starts(problem, part(progress, 0, 0.1), _coordinates_from(previous, problem)):
             outcomes.append(outcome := _solve(start, solving))
-            if outcome.solution.equations.problem.unknown[start.guessed, EAST].any():
+            if _rests_on_a_guess(outcome, start):
                 outcomes[-1] = outcome = _after_other_guesses(outcome, problem, solving)
             if outcome.converged and not is_gross(outcome.solution.equations, outcome.residuals).any():
                 break
-        return _result(_best(outcomes), part(progress, 0.7, 1))
+        return _result(best_of(outcomes), part(progress, 0.7, 1))
 
 
-def _best(outcomes: list[Outcome]) -> Outcome:
-    return min(outcomes, key=lambda each: (-len(each.residuals), not each.converged, each.sum_pvv))
+def _rests_on_a_guess(outcome: Outcome, start: Start) -> bool:
+    """How the first part was turned is no guess in a free network: it is the datum."""
+    solution = outcome.solution
+    return bool(solution.equations.unknown[start.guessed, EAST].any()) or (start.turned and not solution.system.defect)
 
 
 def _after_other_guesses(first: Outcome, problem: Problem, progress: Progress) -> Outcome:
@@ -60,8 +62,8 @@ def _after_other_guesses(first: Outcome, problem: Problem, progress: Progress) -
     for seed in range(1, _GUESSES if len(problem.job.points) < _LARGE_NETWORK else _GUESSES // 4):
         with suppress(ComputationError):
             outcomes.append(_solve(computed_start(problem, seed, progress), progress))
-    best = _best(outcomes)
-    if not best.converged or not len(doubtful := two_sided_points(best, outcomes)):
+    best, doubtful = choose_solution(outcomes)
+    if not len(doubtful):
         return best
     coordinates = best.coordinates.copy()
     coordinates[doubtful, :HEIGHT] = np.nan
@@ -201,5 +203,10 @@ def _run_warnings(outcome: Outcome) -> list[str]:
         warnings.append(
             f"The datum points {list_names(problem.job.points.name[ungiven])} have no given coordinates, "
             "so the free network lies in a local system of its own."
+        )
+    if outcome.solution.system.defect and len(parts := separate_parts(problem)) > 1:
+        warnings.append(
+            f"The network falls into {len(parts)} parts that no observation joins: those of {list_names(parts)}. "
+            "Their positions against each other are not measured, and are worse than their accuracies say."
         )
     return warnings

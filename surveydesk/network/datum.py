@@ -39,6 +39,17 @@ def datum_coordinates(problem: Problem) -> Bools:
     return marked
 
 
+def separate_parts(problem: Problem) -> list[str]:
+    """A point of each part that holds a datum of its own, if there are several. All control counts as one."""
+    for axes in ([EAST, NORTH], [HEIGHT]):
+        _, near, far = problem.sights(axes)
+        held = np.flatnonzero(np.isfinite(problem.control[:, axes]).any(axis=1))
+        part = components(np.append(near, held[1:]), np.append(far, held[:-1]), len(problem.job.points))
+        if len(firsts := near[np.unique(part[near], return_index=True)[1]]) > 1:
+            return list(problem.job.points.name[firsts])
+    return []
+
+
 def settle_datum(equations: Equations, system: LeastSquares, coordinates: Floats) -> None:
     """Give a singular system its minimum-norm datum, or raise what stands in the way."""
     if not system.defect:
@@ -59,7 +70,7 @@ def settle_datum(equations: Equations, system: LeastSquares, coordinates: Floats
     for axes in ([EAST, NORTH], [HEIGHT]):
         _, near, far = problem.sights(axes)
         part, moves = components(near, far, len(moving)), moving[:, axes].any(axis=1)
-        elsewhere = motions.present[:, axes].any(axis=1) & ~np.isin(part, part[moves])
+        elsewhere = (np.bincount(part)[part] > 1) & ~np.isin(part, part[moves])
         # It is the datum that is missing only if nothing else is left that could be adjusted.
         if moves.any() and not ((standing[:, axes].any(axis=1) & ~moves) | elsewhere).any():
             if (loose := motions.outside_rigid_body(moving)).any():

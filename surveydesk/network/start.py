@@ -19,7 +19,7 @@ from surveydesk.progress import Progress, quiet
 from surveydesk.survey.faults import find_faults
 from surveydesk.survey.job import Job
 from surveydesk.survey.kinds import Kind
-from surveydesk.survey.points import EAST, HEIGHT, NORTH
+from surveydesk.survey.points import EAST, HEIGHT, NORTH, Role
 
 _MARK_DISTANCE = 1000.0
 _GROSS_ABOVE = 0.05
@@ -36,6 +36,8 @@ class Start:
     guessed_heights: list[int] = field(default_factory=list)
     guessed: list[int] = field(default_factory=list)
     """Points whose positions rest on a guess of how a part of the network is turned."""
+    turned: bool = False
+    """Whether too little control was found to orient even the first part."""
 
     @cached_property
     def missing(self) -> Bools:
@@ -90,12 +92,16 @@ def starts(problem: Problem, progress: Progress = quiet, previous: Floats | None
         if not problem.planned:
             yield computed_start(problem, 0, progress)
         return
-    found = [] if as_given.missing.any() else [as_given]
+    found = []
     for seed in range(_MOST_FORESTS):
         # A blunder on the spanning forest misplaces all that lies behind it; another forest may avoid it.
         found.append(computed_start(problem, seed, progress))
         if not found[-1].gross_misclosures:
             break
+    # The given values stay in the running, unless they hold placeholders or would pick a side that they cannot tell.
+    hinted = np.isfinite(hints_of(problem)) | ~problem.unknown[:, EAST]
+    if not as_given.missing.any() and not found[0].two_sided and (hinted.all() or previous is not None):
+        found.insert(0, as_given)
     yield from sorted(found, key=lambda start: (start.missing.sum(), start.gross_misclosures))[:2]
 
 
@@ -127,8 +133,17 @@ def rough_coordinates(job: Job, progress: Progress = quiet, earlier: Adjustment 
     return coordinates
 
 
-def _as_complex(coordinates: Floats) -> Array:
+def as_complex(coordinates: Floats) -> Array:
     return coordinates[:, NORTH] + 1j * coordinates[:, EAST]
+
+
+def hints_of(problem: Problem) -> Array:
+    """The given positions, less the placeholders: several points on one spot, or a new point at 0, 0."""
+    points = problem.job.points
+    hints = as_complex(np.where(np.isnan(problem.control), points.coordinates, problem.control))
+    _, spot, sharing = np.unique(hints, return_inverse=True, return_counts=True)
+    hints[(sharing[spot] > 1) | ((hints == 0) & (points.role_east == Role.NEW))] = np.nan
+    return hints
 
 
 def computed_start(problem: Problem, seed: int, progress: Progress) -> Start:
@@ -139,12 +154,8 @@ def computed_start(problem: Problem, seed: int, progress: Progress) -> Start:
 
     wanted = problem.involved[:, EAST] | problem.involved[:, NORTH]
     wanted[list(problem.reference_marks)] = False
-    hints = _as_complex(np.where(np.isnan(problem.control), given, problem.control))
-    # Several points on one spot are placeholders, not hints.
-    _, spot, sharing = np.unique(hints, return_inverse=True, return_counts=True)
-    hints[sharing[spot] > 1] = np.nan
     lines = Lines(problem, heights, seed)
-    located = locate_in_plane(lines, _as_complex(problem.control), hints, wanted, progress)
+    located = locate_in_plane(lines, as_complex(problem.control), hints_of(problem), wanted, progress)
     position = np.where(np.isnan(located.position), complex(np.nan, np.nan), located.position)
     coordinates[wanted, EAST], coordinates[wanted, NORTH] = position[wanted].imag, position[wanted].real
 
@@ -153,7 +164,9 @@ def computed_start(problem: Problem, seed: int, progress: Progress) -> Start:
         coordinates[has_heights, HEIGHT] = carry_heights(problem, coordinates, seed)[has_heights]
         guessed = place_by_spheres(problem, coordinates)
     coordinates = np.where(problem.fixed, given, coordinates)
-    return Start(problem, _with_marks(problem, coordinates), located.two_sided, guessed, located.guessed)
+    return Start(
+        problem, _with_marks(problem, coordinates), located.two_sided, guessed, located.guessed, located.turned
+    )
 
 
 def _with_marks(problem: Problem, coordinates: Floats) -> Floats:

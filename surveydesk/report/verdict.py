@@ -6,6 +6,8 @@ from surveydesk.report.document import Paragraph
 from surveydesk.survey.kinds import IS_ANGULAR
 from surveydesk.survey.units import fixed
 
+_GROSS_SIGMA0 = 100
+
 
 def verdict_of(result: Adjustment) -> list[Paragraph]:
     """The headline first, then the suspects, then what was not determined or not checked."""
@@ -38,7 +40,9 @@ def _headline(result: Adjustment) -> Paragraph:
         return Paragraph("Nothing is checked: there is no redundant observation, so no error can show.", "warning")
     figures = f"σ₀ {test.sigma0:.2f}, limits {test.lower:.2f} to {test.upper:.2f}."
     if test.sigma0 > test.upper:
-        return Paragraph(f"Global test failed: {figures} The observations disagree more than they should.", "bad")
+        gross = "Look for a wrong name or unit, or east and north swapped."
+        advice = gross if test.sigma0 > _GROSS_SIGMA0 else "The observations disagree more than they should."
+        return Paragraph(f"Global test failed: {figures} {advice}", "bad")
     if test.sigma0 < test.lower:
         advice = "The observations agree better than their standard deviations say: those are too pessimistic."
         return Paragraph(f"Global test failed on the low side: {figures} {advice}", "warning")

@@ -71,6 +71,11 @@ def test_loose_points_are_named_and_the_rest_is_adjusted(loosely, role, start):
     assert any("X" in warning for warning in result.warnings)
 
 
+def test_a_free_network_in_two_parts_says_so():
+    site = square(names="ABCDXY").set_up("X", "Y", (Kind.DISTANCE, Kind.AZIMUTH))
+    assert "falls into 2 parts" in adjust_network(site.job(start=0.1, role=Role.DATUM)).warnings[0]
+
+
 def test_a_point_with_a_position_and_no_height_keeps_its_position():
     site = square(names="ABCDX").set_up("C", "AX").each(Kind.HEIGHT_DIFFERENCE, "A-B C-X")
     result = adjust_network(site.job("AB", axes="ENH"))

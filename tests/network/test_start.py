@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from surveydesk.network.adjust import adjust_network
 from surveydesk.network.start import rough_coordinates
 from surveydesk.survey.kinds import Kind
+from surveydesk.survey.points import Role
 from tests.simulation import Site, corners, mesh
 
 DIRECTIONS, DISTANCES = (Kind.DIRECTION,), (Kind.DISTANCE,)
@@ -74,6 +75,50 @@ def test_two_distances_are_ambiguous_until_a_rough_position_chooses():
     site = scattered(1).each(Kind.DISTANCE, "A-P B-P").set_up("A", "BQ")
     assert "two positions" in adjust_network(site.job("ABC")).undetermined["P"]
     assert_found(site, site.job("ABC", start=60))
+
+
+QUADRILATERAL = {"A": (1000, 1000), "B": (1400, 1050), "C": (1350, 1400), "D": (980, 1320), "E": (1200, 1200)}
+
+
+def placed(job, **positions):
+    east, north = zip(*positions.values(), strict=True)
+    return job.with_table(job.points.edited(job.points.find(list(positions)), east=east, north=north))
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(
+    "ambiguous",
+    [
+        lambda s: s.each(Kind.DISTANCE, "A-P A-Q B-P B-Q P-Q"),
+        lambda s: s.set_up("P", "AQ").each(Kind.DISTANCE, "B-Q"),
+    ],
+)
+def test_of_two_solutions_that_fit_alike_neither_is_given(ambiguous, seed):
+    site = ambiguous(scattered(seed)).set_up("A", "BC")
+    reasons = adjust_network(site.job("AB")).undetermined
+    assert "two positions" in reasons["P"]
+    assert "Q" in reasons
+    assert_found(site, site.job("AB", start=25))
+
+
+def test_a_start_value_of_zero_chooses_no_side():
+    site = Site(QUADRILATERAL).each(Kind.DISTANCE, "A-C B-C").set_up("A", "BDE")
+    assert "two positions" in adjust_network(placed(site.job("AB", 0.1), C=(0, 0))).undetermined["C"]
+
+
+def test_a_free_distance_network_takes_its_hand_from_its_datum_points():
+    site = Site(QUADRILATERAL).each(Kind.DISTANCE, "A-B A-C A-D B-C B-D C-D E-A E-B E-C E-D")
+    job = site.job(start=0.01)
+    job = job.with_table(job.points.edited([0, 1, 2], role_east=Role.DATUM, role_north=Role.DATUM))
+    assert_found(site, placed(job, D=(1320, 980), E=(1200, 900)))
+    assert_found(site, placed(job, D=(np.nan, np.nan), E=(np.nan, np.nan)))
+
+
+def test_slope_distances_alone_place_a_point_or_warn_of_its_mirror_image():
+    truth = {"A": (0, 0, 0), "B": (100, 0, 5), "C": (0, 100, 2), "D": (90, 90, 40), "P": (40, 50, -20)}
+    site = Site(truth).each(Kind.SLOPE_DISTANCE, "A-P B-P C-P")
+    assert "mirror image" in adjust_network(site.job("ABCD", axes="ENH")).warnings[0]
+    assert_found(site, site.each(Kind.SLOPE_DISTANCE, "D-P").job("ABCD", axes="ENH"))
 
 
 def test_a_half_typed_job_can_be_drawn():

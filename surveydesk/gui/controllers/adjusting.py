@@ -36,7 +36,11 @@ class AdjustController:
     def adjust(self, then: Callable[[Adjustment], object] | None = None) -> None:
         """Start afresh, so that the result never depends on earlier ones."""
         self._bench.window.show_desk()
-        self._start(None, then)
+        job = self._session.job
+        if then or len(job.observations) or job.transformation.empty:
+            self._start(None, then)
+        else:
+            self._bench.tell("There are no observations to adjust. The transformation needs no F5.")
 
     def _start(self, previous: Adjustment | None, then: Callable[[Adjustment], object] | None) -> None:
         job, began = self._session.job, time.perf_counter()

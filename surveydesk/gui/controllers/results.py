@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QPushButton, QSplitter
 
 from surveydesk.errors import count_of
 from surveydesk.gui.controllers.adjusting import AdjustController
+from surveydesk.gui.controllers.blunders import BlunderController
 from surveydesk.gui.controllers.editors import EditorsController
 from surveydesk.gui.controllers.problems import ProblemsController
 from surveydesk.gui.models.result_tables import coordinates_of, residuals_of, summary_of, worst_of
@@ -82,6 +83,8 @@ class ResultsController:
             self._say_result(result)
         elif len(session.job.observations):
             self._say(Paragraph("Not adjusted yet. Press F5."), "Adjust", self._adjust)
+        elif not session.job.transformation.empty:
+            self._say(Paragraph("This job has no network. Its transformation follows each edit: see the Fit tab."))
         else:
             self._say(Paragraph("Type or paste points and observations, or import a file. Then press F5."))
 
@@ -94,6 +97,8 @@ class ResultsController:
             text += f" {count_of(len(result.warnings), 'warning')} under Problems."
         if result.converged and len(result.suspects):
             self._say(Paragraph(text, tone), "Show", self._show_suspect)
+        elif not result.converged:
+            self._say(Paragraph(text, tone), "Find blunders", lambda: self._bench.controller(BlunderController).find())
         else:
             self._say(Paragraph(text, tone), "Show" if result.warnings else "", self._show_problems)
 

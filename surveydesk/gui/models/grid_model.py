@@ -102,7 +102,7 @@ class GridModel(QAbstractTableModel):
         return 0 if parent.isValid() else len(self.table.columns)
 
     def data(self, index: Index, role: int = DISPLAY) -> Any:
-        if not 0 <= index.row() < len(self.order):
+        if self.updating or not 0 <= index.row() < len(self.order):
             return None
         row, column = self.order.item(index.row()), self.table.columns[index.column()]
         if role == DISPLAY:

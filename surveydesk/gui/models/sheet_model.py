@@ -160,17 +160,23 @@ class SheetModel(GridModel):
         flags = _Flag.ItemIsEnabled | _Flag.ItemIsSelectable
         if not index.isValid():
             return _Flag.NoItemFlags
+        if self.updating:
+            # The fields are the new ones already, and the lines still the old.
+            return flags
         if self.fields[index.column()].tick and index.row() < len(self.order):
             return flags | _Flag.ItemIsUserCheckable
         return flags | _Flag.ItemIsEditable if self.accepts(index.row(), index.column()) else flags
 
     def data(self, index: Index, role: int = DISPLAY) -> Any:
-        if not 0 <= index.row() < len(self.order):
+        if self.updating or not 0 <= index.row() < len(self.order):
             return None
         row, field = self.order.item(index.row()), self.fields[index.column()]
         if field.tick and role in (DISPLAY, _CHECK):
             ticked = Qt.CheckState.Checked if field.column.text(row) == ON else Qt.CheckState.Unchecked
             return ticked if role == _CHECK and field.applies(row) else None
+        if field.tick and role == _BACKGROUND and field.applies(row) and field.column.text(row) != ON:
+            # An empty box has no outline in the dark theme.
+            return tone_background("plain")
         if role == EDIT:
             return self.copied_text(row, index.column())
         if role in (DISPLAY, _BACKGROUND, TOOL_TIP) and (fault := self.fault(row, field.key)):

@@ -7,25 +7,11 @@ from PySide6.QtWidgets import QAbstractItemView, QPushButton, QTableWidget, QTab
 
 from surveydesk.gui.views.settings_pages import read_number, short_number
 from surveydesk.gui.views.widgets import column_of, plain_label, row_of
+from surveydesk.report.input_tables import INSTRUMENT_ROWS
 from surveydesk.survey.instruments import Instrument
 from surveydesk.survey.settings import Settings
 from surveydesk.survey.units import Units
 
-_ROWS = {
-    "direction": ("Direction", "angle"),
-    "angle": ("Angle", "angle"),
-    "azimuth": ("Azimuth", "angle"),
-    "zenith": ("Zenith angle", "angle"),
-    "distance": ("Distance, constant part", "length"),
-    "distance_ppm": ("Distance, proportional part", "ppm"),
-    "centring": ("Centring of the instrument", "length"),
-    "target_centring": ("Centring of the target", "length"),
-    "vertical_centring": ("Instrument and target heights", "length"),
-    "levelling": ("Levelling, for 1 km", "length"),
-    "height_difference": ("Height difference with no length", "length"),
-    "height_difference_ppm": ("The same, proportional part", "ppm"),
-    "coordinate": ("Vector or observed coordinate", "length"),
-}
 _EXPLANATION = (
     "Standard deviations for the observations that state none of their own. "
     "The first instrument serves those that name none."
@@ -38,7 +24,7 @@ class InstrumentPage(QWidget):
         self._instruments, self._units = list(settings.instruments), settings.units
         self.first_names: list[str | None] = [instrument.name for instrument in settings.instruments]
         """What each column was called when the page opened."""
-        self.table = QTableWidget(len(_ROWS) + 1, 0)
+        self.table = QTableWidget(len(INSTRUMENT_ROWS) + 1, 0)
         self.table.horizontalHeader().hide()
         self.table.horizontalHeader().setDefaultSectionSize(130)
         self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
@@ -57,12 +43,12 @@ class InstrumentPage(QWidget):
         return (1.0, "ppm") if kind == "ppm" else (self._units.small_size(angular), self._units.small_symbol(angular))
 
     def _texts(self, instrument: Instrument) -> list[str]:
-        sizes = (getattr(instrument, key) / self._unit(kind)[0] for key, (_, kind) in _ROWS.items())
+        sizes = (getattr(instrument, key) / self._unit(kind)[0] for key, (_, kind) in INSTRUMENT_ROWS.items())
         return [instrument.name, *(short_number(size, 4) for size in sizes)]
 
     def _fill(self, first: int = 0) -> None:
         self.table.setVerticalHeaderLabels(
-            ["Name", *(f"{text} [{self._unit(kind)[1]}]" for text, kind in _ROWS.values())]
+            ["Name", *(f"{text} [{self._unit(kind)[1]}]" for text, kind in INSTRUMENT_ROWS.values())]
         )
         self.table.setColumnCount(len(self._instruments))
         for column, instrument in enumerate(self._instruments[first:], first):
@@ -72,10 +58,14 @@ class InstrumentPage(QWidget):
 
     def _read(self, column: int) -> Instrument:
         instrument = self._instruments[column]
-        name, *texts = (item.text().strip() for row in range(len(_ROWS) + 1) if (item := self.table.item(row, column)))
+        name, *texts = (
+            item.text().strip() for row in range(len(INSTRUMENT_ROWS) + 1) if (item := self.table.item(row, column))
+        )
         retyped: dict[str, Any] = {
             key: read_number(text or "0", f"{label} of {name}", 0, 1e6) * self._unit(kind)[0]
-            for (key, (label, kind)), text, shown in zip(_ROWS.items(), texts, self._texts(instrument)[1:], strict=True)
+            for (key, (label, kind)), text, shown in zip(
+                INSTRUMENT_ROWS.items(), texts, self._texts(instrument)[1:], strict=True
+            )
             if text != shown
         }
         return replace(instrument, name=name, **retyped)

@@ -59,7 +59,7 @@ class _CellEditor(QStyledItemDelegate):
         # Qt calls this again whenever the sheet is refreshed, which must not wipe out what is being typed.
         line = editor.lineEdit() if isinstance(editor, QComboBox) else editor
         if isinstance(line, QLineEdit) and not line.isModified():
-            line.setText(index.data(EDIT) or "")
+            line.setText(self._model.data(index, EDIT) or "")
             line.selectAll()
 
     def eventFilter(self, editor: QObject, event: QEvent) -> bool:

@@ -10,6 +10,9 @@ from surveydesk.network.locating.frame import Frame, fit_similarity
 from surveydesk.network.locating.lines import Lines
 from surveydesk.progress import Progress
 
+DECISIVELY_NEARER = 0.6
+"""A given position chooses between two solutions if it is this much nearer to one."""
+
 
 class Located(NamedTuple):
     position: Array
@@ -17,6 +20,8 @@ class Located(NamedTuple):
     """Points left without a position because two fit equally well."""
     guessed: list[int]
     """Points whose positions rest on a guess. Another seed guesses otherwise."""
+    turned: bool
+    """Whether nothing oriented even the first part."""
 
 
 def locate_in_plane(lines: Lines, control: Array, hints: Array, wanted: Bools, progress: Progress) -> Located:
@@ -37,18 +42,30 @@ def locate_in_plane(lines: Lines, control: Array, hints: Array, wanted: Bools, p
         if frame.count >= total and frame.scaled and not frame.mirrored:
             break
 
-    open_at_guess = np.zeros(len(wanted), bool)
-    random = np.random.default_rng(lines.seed)
+    open_at_guess, turned = np.zeros(len(wanted), bool), False
+    random = np.random.default_rng(lines.seed) if lines.seed else None
     while world.count < total:
-        if not _follow_hints(world, waiting, hints, wanted):
-            # The first part of a network with no control may lie in any way: that is its datum, not a guess.
-            guessing = world.count > 1
-            open_at_guess |= guessing & np.isnan(world.position)
-            if not _place_anyhow(world, waiting, random if guessing and lines.seed else None):
+        # Hints may be as useless as any guess, so some seeds do without them while they can.
+        if (lines.seed % 4 == 3 and waiting) or not _follow_hints(world, waiting, hints):
+            still_open, first_part = np.isnan(world.position), world.count < 2
+            # With no control and no hints, a network may lie in any way, even mirrored: that is its datum.
+            hand_matters = not first_part or (np.isfinite(hints).sum() > 2 and any(each.mirrored for each in waiting))
+            if lines.seed % 2 == 0 and _place_at_hints(world, hints, wanted):
+                open_at_guess |= still_open
+            elif _place_anyhow(world, waiting, random, bool(hand_matters)):
+                open_at_guess |= still_open & hand_matters
+                turned |= first_part and not world.lines.by_family.sizes[lines.north_family]
+            elif _place_at_hints(world, hints, wanted):
+                open_at_guess |= still_open
+            elif not _follow_hints(world, waiting, hints):
                 break
         world.grow(total)
-    two_sided = [point for point in world.undecided if np.isnan(world.position[point])]
-    return Located(world.position, two_sided, np.flatnonzero(open_at_guess & ~np.isnan(world.position)).tolist())
+    guessed = np.flatnonzero(open_at_guess & ~np.isnan(world.position)).tolist()
+    return Located(world.position, _two_sided(world), guessed, bool(turned))
+
+
+def _two_sided(world: Frame) -> list[int]:
+    return [point for point in world.undecided if np.isnan(world.position[point])]
 
 
 def _local_frames(world: Frame, total: int, progress: Progress) -> Iterator[Frame]:
@@ -119,33 +136,45 @@ def _misses_of_ties(world: Frame, points: Ints, placed: Array) -> Array:
     return misses[np.isfinite(misses)]
 
 
-def _follow_hints(world: Frame, waiting: list[Frame], hints: Array, wanted: Bools) -> bool:
-    sided = [point for point in world.undecided if np.isnan(world.position[point]) and not np.isnan(hints[point])]
-    if sided:
-        world.place(sided, [min(world.undecided[point], key=lambda at: abs(at - hints[point])) for point in sided])
+def _follow_hints(world: Frame, waiting: list[Frame], hints: Array) -> bool:
+    """Let given values choose a side, or carry a frame."""
+    before = world.count
+    for point in _two_sided(world):
+        near, far = sorted(world.undecided[point], key=lambda at: abs(at - hints[point]))
+        if abs(near - hints[point]) < DECISIVELY_NEARER * abs(far - hints[point]):
+            world.place([point], [near])
+    if world.count > before:
         return True
+    anchors = np.where(np.isnan(world.position), hints, world.position)
+    anchors[_two_sided(world)] = np.nan
     for frame in waiting:
-        if _fit(frame, world, np.where(np.isnan(world.position), hints, world.position)):
+        if _fit(frame, world, anchors):
             waiting.remove(frame)
             return True
-    hinted = np.flatnonzero(wanted & np.isnan(world.position) & ~np.isnan(hints))
+    return False
+
+
+def _place_at_hints(world: Frame, hints: Array, wanted: Bools) -> bool:
+    hinted = np.setdiff1d(np.flatnonzero(wanted & np.isnan(world.position) & ~np.isnan(hints)), _two_sided(world))
     world.place(hinted, hints[hinted])
     return len(hinted) > 0
 
 
-def _place_anyhow(world: Frame, waiting: list[Frame], random: np.random.Generator | None) -> bool:
+def _place_anyhow(world: Frame, waiting: list[Frame], random: np.random.Generator | None, mirror: bool) -> bool:
     """Put down a frame that nothing holds, so that the adjustment can say how it is loose, or treat it as free."""
     for frame in sorted(waiting, key=lambda frame: -frame.count):
         waiting.remove(frame)
         points = np.flatnonzero(~np.isnan(frame.position))
         common = points[~np.isnan(world.position[points])]
-        if len(common) == len(points) or (len(common) > 1 and frame.mirrored):
+        if len(common) == len(points):
             continue
+        if random and frame.mirrored and mirror and random.random() < 0.5:
+            frame.position = frame.position.conj()
+        frame.mirrored = False
         if not _fit(frame, world, world.position):
             north = frame.rotation(frame.lines.north_family)
             local = frame.position / (north or 1)
             if random and not north:
-                local = local.conj() if frame.mirrored and random.random() < 0.5 else local
                 local *= np.exp(2j * np.pi * random.random() + (0 if frame.scaled else random.normal(1, 1)))
             shift = world.position[common[0]] - local[common[0]] if len(common) else 1000 + 1000j - local[points[0]]
             world.place(points, local[points] + shift)
