@@ -35,8 +35,9 @@ def excerpt_of(file: InputFile, around: int, progress: Progress) -> Excerpt:
     except InputError:
         return Excerpt()
     data = file.data
-    if len(data) > _BYTES and not data.startswith(b"PK") and data[:_BYTES].isascii() and not around > _ROWS:
-        data = data[: max(data.rfind(b"\n", 0, _BYTES), _BYTES // 2)]
+    if len(data) > _BYTES and b"\0" not in data[:_BYTES] and around <= _ROWS:
+        # Not a workbook or UTF-16, so it can be cut at a line's end.
+        data = data[: max(data.rfind(b"\n", 0, _BYTES), data.rfind(b"\r", 0, _BYTES), 0) or _BYTES]
     with suppress(InputError):
         if kind == Format.LIST:
             with suppress(InputError):

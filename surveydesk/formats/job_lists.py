@@ -2,12 +2,12 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
-from surveydesk.arrays import Array
+from surveydesk.arrays import Array, Bools
 from surveydesk.errors import list_names
 from surveydesk.formats.spreadsheet import Cell, Sheet, rows_of, write_sheets
 from surveydesk.progress import Progress, quiet
@@ -15,6 +15,7 @@ from surveydesk.survey.angles import DEGREE, GON
 from surveydesk.survey.faults import blank_observations
 from surveydesk.survey.job import Job
 from surveydesk.survey.kinds import IS_ANGULAR, KIND_LABELS, POINT_COUNT, Kind
+from surveydesk.survey.observations import Observations
 from surveydesk.survey.points import AXES, EAST, HEIGHT, NORTH, Points, Role
 from surveydesk.survey.units import Units
 
@@ -24,8 +25,8 @@ _CHANGED_BY_SPREADSHEETS = re.compile(r"0\d+|\d+[.,]\d*0|\d+[eE]\d+|\d{16,}")
 
 def write_job_lists(job: Job, path: Path, progress: Progress = quiet) -> list[str]:
     """Rows that are switched off stay so."""
-    sheets = [sheet for sheet in (_point_sheet(job), _observation_sheet(job)) if sheet.count]
-    write_sheets(sheets or [_point_sheet(job)], path, progress)
+    sheets = [sheet for sheet in (_point_list(job), _observation_list(job)) if sheet.count]
+    write_sheets(sheets or [_point_list(job)], path, progress)
     lost = "its instruments, its settings"
     lost += ", the correlations" if job.correlations or job.control_correlations else ""
     return [f"The lists do not hold {lost} or the other tabs. Save the job to keep those.", *name_notes(job, path)]
@@ -40,17 +41,13 @@ def name_notes(job: Job, path: Path) -> list[str]:
     ]
 
 
-def value_unit(units: Units, angular: bool) -> str:
-    return units.angle if angular else units.length_symbol
-
-
 def small_unit(units: Units, angular: bool) -> str:
     if angular:
         return "mgon" if units.angle == "gon" else "seconds"
     return "mm" if units.length == "m" else units.length_symbol
 
 
-def value_cell(value: float, angular: bool, units: Units) -> Cell:
+def _value_cell(value: float, angular: bool, units: Units) -> Cell:
     if not angular or math.isnan(value):
         return round(value / units.metres, 7)
     if units.angle == "dms":
@@ -73,7 +70,7 @@ def _switches(enabled: Array) -> Array:
     return np.where(enabled, "yes", "no")
 
 
-def _point_sheet(job: Job) -> Sheet:
+def _point_list(job: Job) -> Sheet:
     points, units = job.points.take(job.points.name != ""), job.settings.units
     axes, coordinates, sds = (*units.plan_axes, HEIGHT), points.coordinates, points.sds
     columns = {"Name": points.name}
@@ -89,18 +86,12 @@ def _point_sheet(job: Job) -> Sheet:
     return Sheet("Points", list(columns), rows_of(list(columns.values())), len(points))
 
 
-def _observation_sheet(job: Job) -> Sheet:
+def _observation_list(job: Job) -> Sheet:
     observations, units = job.observations.take(~blank_observations(job.observations)), job.settings.units
     kinds, angular = observations.kind, IS_ANGULAR[observations.kind]
     columns = {
-        "Kind": KIND_LABELS[kinds],
-        "Station": observations.station,
-        "Backsight": np.where(POINT_COUNT[kinds] > 2, observations.backsight, ""),
-        "Target": np.where(POINT_COUNT[kinds] > 1, observations.target, ""),
-        "Value": observations.value,
-        "Unit": np.array([value_unit(units, False), value_unit(units, True)], object)[angular.astype(int)],
         "SD": np.round(observations.sd / np.where(angular, units.small_size(True), units.small_size()), 9),
-        "SD unit": np.array([small_unit(units, False), small_unit(units, True)], object)[angular.astype(int)],
+        "SD unit": small_units(units, angular),
         "Set": np.where(kinds == Kind.DIRECTION, observations.set.astype(object), ""),
     }
     for name in ("instrument_height", "target_height", "length"):
@@ -112,9 +103,26 @@ def _observation_sheet(job: Job) -> Sheet:
         "Use": _switches(observations.enabled),
         "Note": observations.note,
     }
+    return observation_sheet("Observations", observations, units, "Value", columns)
 
-    def rows() -> Iterator[Sequence[Cell]]:
-        for is_angle, *row in rows_of([angular, *columns.values()]):
-            yield [*row[:4], value_cell(row[4], is_angle, units), *row[5:]]
 
-    return Sheet("Observations", list(columns), rows(), len(observations))
+def small_units(units: Units, angular: Bools) -> Array:
+    return np.where(angular, small_unit(units, True), small_unit(units, False))
+
+
+def observation_sheet(
+    title: str, observations: Observations, units: Units, value: str, more: dict[str, Array]
+) -> Sheet:
+    """Kind, points and value, the last under the heading `value`, and then `more` columns."""
+    kinds = observations.kind
+    names = [
+        KIND_LABELS[kinds],
+        observations.station,
+        np.where(POINT_COUNT[kinds] > 2, observations.backsight, ""),
+        np.where(POINT_COUNT[kinds] > 1, observations.target, ""),
+    ]
+    rows = (
+        [*row[:4], _value_cell(number, angular, units), units.angle if angular else units.length_symbol, *row[4:]]
+        for angular, number, *row in rows_of([IS_ANGULAR[kinds], observations.value, *names, *more.values()])
+    )
+    return Sheet(title, ["Kind", "Station", "Backsight", "Target", value, "Unit", *more], rows, len(observations))

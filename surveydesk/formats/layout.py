@@ -45,8 +45,8 @@ class Listing:
     def texts(self, field: str) -> list[str]:
         cells = self.cells(field)
         # Equal names become one string, which also saves memory.
-        texts = {cell: unguarded(cell) for cell in set(cells)}
-        return [texts[cell] for cell in cells]
+        texts: dict[str, str] = {}
+        return [texts[cell] if cell in texts else texts.setdefault(cell, unguarded(cell)) for cell in cells]
 
     def unit(self, field: str) -> str:
         return dict(zip(self.fields, self.units, strict=False)).get(field, "")

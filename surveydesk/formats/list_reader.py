@@ -66,9 +66,10 @@ class ListReader:
         if field not in self.listing.fields:
             return [parse("")] * len(self.lines)
         cells, values = self.listing.cells(field), {}
-        for _, cell in numbered(list(dict.fromkeys(cells)), self.name, self.progress):
+        for _, cell in numbered(cells, self.name, self.progress):
             try:
-                values[cell] = parse(cell)
+                if cell not in values:
+                    values[cell] = parse(cell)
             except ValueError as error:
                 raise self.error(f"Column “{field.replace('_', ' ')}”: {error}", cells.index(cell)) from error
         return [values[cell] for cell in cells]

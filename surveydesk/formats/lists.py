@@ -9,6 +9,7 @@ from surveydesk.formats.observation_list import add_observations
 from surveydesk.formats.options import ReadOptions
 from surveydesk.formats.point_list import add_points
 from surveydesk.formats.tables import TextTable, read_tables
+from surveydesk.formats.text import release
 from surveydesk.formats.traverse_list import add_traverses, is_traverse_list
 from surveydesk.progress import Progress
 from surveydesk.survey.instruments import Instrument
@@ -34,6 +35,8 @@ def read_lists(data: bytes, name: str, options: ReadOptions, progress: Progress)
                 units = replace(units, angle=stated.angle)
             if stated.length != "m":
                 units = replace(units, length=stated.length)
+            release(listing.table.rows)
+        release(table.rows)
     named = [name for name in dict.fromkeys(built.cells["instrument"].values()) if name != Instrument.name]
     if named:
         built.remark(f"The instruments {list_names(named)} get the usual accuracy, unless the job has one for them.")

@@ -13,7 +13,7 @@ from surveydesk.formats.layout import Listing
 from surveydesk.formats.list_values import Entry, ValueReader
 from surveydesk.formats.options import ReadOptions
 from surveydesk.formats.setups import add_reduced_setup
-from surveydesk.formats.text import numbered
+from surveydesk.formats.text import numbered, release
 from surveydesk.progress import Progress
 from surveydesk.survey.kinds import Kind
 from surveydesk.survey.rounds import SAME_READING, Pointing, Weights
@@ -59,6 +59,7 @@ def add_observations(listing: Listing, built: JobBuilder, options: ReadOptions, 
         elif places := setups.pop((row.station, row.set), None):
             sights = ((entries[at].kind, rows[entries[at].row], values[at], sds[at]) for at in places)
             add_reduced_setup(built, row.station, _pointings(sights))
+    release(entries, rows)
     return Units(reader.angle_unit, reader.length_unit)
 
 

@@ -4,18 +4,19 @@ Like every export, each writer returns sentences on what its file cannot hold.
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from surveydesk.errors import InputError, list_names
 from surveydesk.formats import limits
-from surveydesk.formats.job_lists import name_notes, role_cells, small_unit, value_cell, value_unit
+from surveydesk.formats.job_lists import name_notes, observation_sheet, role_cells, small_unit, small_units
 from surveydesk.formats.spreadsheet import Cell, Sheet, rows_of, write_sheets
 from surveydesk.network.result import Adjustment
 from surveydesk.progress import Progress, quiet
 from surveydesk.survey.angles import DEGREE, GON
-from surveydesk.survey.kinds import IS_ANGULAR, KIND_LABELS, POINT_COUNT
+from surveydesk.survey.kinds import IS_ANGULAR
 from surveydesk.survey.points import AXES, HEIGHT
 
 NOT_CONVERGED = "NOT CONVERGED: do not use these coordinates."
@@ -62,7 +63,7 @@ def coordinate_sheet(result: Adjustment) -> Sheet:
 
 def residual_sheet(result: Adjustment) -> Sheet:
     observations, fit, units = result.job.observations, result.fit, result.job.settings.units
-    kinds, angular = observations.kind, IS_ANGULAR[observations.kind]
+    angular = IS_ANGULAR[observations.kind]
     size = np.where(angular, units.small_size(True), units.small_size())
     decimals = 3 if units.length == "m" else 5
     status = np.where(fit.checked | np.isnan(fit.test_weight), "", "unchecked").astype(object)
@@ -72,28 +73,17 @@ def residual_sheet(result: Adjustment) -> Sheet:
     notes = observations.note.copy()
     notes[list(result.left_out)] = list(result.left_out.values())
     columns = {
-        "Kind": KIND_LABELS[kinds],
-        "Station": observations.station,
-        "Backsight": np.where(POINT_COUNT[kinds] > 2, observations.backsight, ""),
-        "Target": np.where(POINT_COUNT[kinds] > 1, observations.target, ""),
-        "Observed": observations.value,
-        "Unit": np.array([value_unit(units, False), value_unit(units, True)], object)[angular.astype(int)],
         "Residual": np.round(fit.residual / size, decimals),
         "SD": np.round(fit.sd / size, decimals),
         "Reduction": np.round(fit.reduction / size, decimals),
-        "SD unit": np.array([small_unit(units, False), small_unit(units, True)], object)[angular.astype(int)],
+        "SD unit": small_units(units, angular),
         "Redundancy": np.round(fit.redundancy, 4),
         "Normalized": np.round(fit.normalized, 3),
         "Studentized": np.round(result.studentized, 3),
         "Status": status,
         "Note": notes,
     }
-
-    def rows() -> Iterator[Sequence[Cell]]:
-        for is_angle, *row in rows_of([angular, *columns.values()]):
-            yield [*row[:4], value_cell(row[4], is_angle, units), *row[5:]]
-
-    return Sheet("Residuals", list(columns), rows(), len(observations), alerts(result))
+    return replace(observation_sheet("Residuals", observations, units, "Observed", columns), notes=alerts(result))
 
 
 def write_covariance(result: Adjustment, names: Sequence[str], path: Path, progress: Progress = quiet) -> list[str]:

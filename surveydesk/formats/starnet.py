@@ -15,7 +15,7 @@ from surveydesk.formats.setups import add_ranges, add_reduced_setup, add_set
 from surveydesk.formats.starnet_lines import Line, LineReader
 from surveydesk.formats.starnet_modes import MARKS, SEXAGESIMAL, Modes
 from surveydesk.formats.starnet_project import StarNetProject
-from surveydesk.formats.text import numbered
+from surveydesk.formats.text import numbered, release
 from surveydesk.progress import Progress, part
 from surveydesk.survey.job import Job
 from surveydesk.survey.kinds import Kind
@@ -46,6 +46,7 @@ def read_starnet(
     if reader.route is not None:
         raise InputError("The last traverse has no TE line. Add it.", name)
     reader.close_set()
+    release(lines)
     built.source = 0
     built.settle_doubts(options)
     _loosely_hold_free_heights(built)

@@ -6,7 +6,7 @@ import stat
 import unicodedata
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from surveydesk.errors import InputError
 from surveydesk.formats import limits
@@ -22,6 +22,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_PIECE = 1_000_000
+_LINE_END = re.compile(r"\r{1,2}\n|[\r\n]")
 _CYRILLIC_WORD = re.compile(rb"[\xc0-\xff]{4}")
 _WESTERN_WORD = re.compile(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]")
 
@@ -91,10 +93,14 @@ def _decode_code_page(data: bytes) -> tuple[str, str]:
 
 def split_lines(text: str, name: str) -> list[str]:
     """Lines that end in LF, CR LF or a bare CR."""
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if text.count("\n") > limits.LINES:
-        raise InputError(f"It has more than {limits.LINES:,} lines, the most that are read. Split it.", name)
-    lines = text.split("\n")
+    lines, start = [""], 0
+    while start < len(text):
+        # In pieces, which let the window's thread run.
+        end = found.end() if (found := _LINE_END.search(text, start + _PIECE)) else len(text)
+        lines[-1:] = text[start:end].replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").split("\n")
+        start = end
+        if len(lines) > limits.LINES + 1:
+            raise InputError(f"It has more than {limits.LINES:,} lines, the most that are read. Split it.", name)
     if max(map(len, lines)) > limits.LINE_CHARACTERS:
         number = next(number for number, line in enumerate(lines, 1) if len(line) > limits.LINE_CHARACTERS)
         message = f"The line is longer than {limits.LINE_CHARACTERS:,} characters. Put each record on its own line."
@@ -107,3 +113,10 @@ def numbered(items: Sequence[Item], name: str, progress: Progress) -> Iterator[t
     for start in range(0, len(items), 2000):
         progress(f"Reading {name}", start / len(items))
         yield from enumerate(items[start : start + 2000], start + 1)
+
+
+def release(*lists: list[Any]) -> None:
+    """Empty long lists a piece at a time. Freeing a million rows at once would stop the window."""
+    for items in lists:
+        while items:
+            del items[-5000:]

@@ -15,6 +15,7 @@ from surveydesk.formats.excerpt import excerpt_of
 from surveydesk.formats.job_file import job_bytes
 from surveydesk.formats.options import ReadOptions
 from surveydesk.formats.reading import InputFile, read_files, read_together
+from surveydesk.formats.text import split_lines
 from surveydesk.progress import quiet
 from tests.formats import test_instruments, test_lists, test_starnet
 from tests.formats.raw_files import gsi, rw5_loop, sdr
@@ -146,3 +147,10 @@ def test_a_workbook_that_unpacks_too_large_is_refused():
         archive.writestr("xl/worksheets/sheet1.xml", b" " * 30_000_000)
     with pytest.raises(InputError, match="would unpack"):
         read(file.getvalue())
+
+
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r", "\r\r\n"])
+@pytest.mark.parametrize("piece", range(1, 6))
+def test_lines_are_the_same_wherever_a_piece_ends(monkeypatch, end, piece):
+    monkeypatch.setattr("surveydesk.formats.text._PIECE", piece)
+    assert split_lines(end.join(["ab", "c", "def", ""]), "") == ["ab", "c", "def", ""]
