@@ -84,6 +84,14 @@ def test_the_selection_is_shared_both_ways(desk, bridge):
     assert canvas.content.highlights[-1].positions.tolist() == [desk.session.job.points.coordinates[0, :2].tolist()]
 
 
+def test_blank_cells_show_adjusted_values_only_while_they_hold(desk, bridge):
+    grid = desk.tab("Points").grid
+    assert desk.cell(grid, 10, "East") == f"{desk.session.result.coordinates[10, 0]:.4f}"
+    desk.click_cell(grid, 0, "East")
+    desk.type("452237\n")
+    assert desk.cell(grid, 10, "East") == ""
+
+
 def test_hovering_gives_figures(desk, bridge):
     result = desk.session.result
     assert "Ellipse (1σ): 2.7 mm" in details_of(desk.session, 11, [])

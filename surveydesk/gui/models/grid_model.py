@@ -92,8 +92,11 @@ class GridModel(QAbstractTableModel):
     def dimmed(self, row: int) -> bool:
         return self.faded
 
-    def copied_text(self, row: int, column: int) -> str:
+    def shown_text(self, row: int, column: int) -> str:
         return self.table.columns[column].text(row)
+
+    def copied_text(self, row: int, column: int) -> str:
+        return self.shown_text(row, column)
 
     def rowCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self.order) + self.spare_lines
@@ -106,7 +109,7 @@ class GridModel(QAbstractTableModel):
             return None
         row, column = self.order.item(index.row()), self.table.columns[index.column()]
         if role == DISPLAY:
-            return column.text(row)
+            return self.shown_text(row, index.column())
         if role == _ALIGNMENT:
             return _RIGHT if column.numeric else _LEFT
         if role == _FOREGROUND and self.dimmed(row):

@@ -59,7 +59,7 @@ def _only_for(field: TableField, observations: Observations, kinds: Callable[[Ki
     def shown(text: Callable[[int], str]) -> Callable[[int], str]:
         return lambda row: text(row) if applies(row) else ""
 
-    column, exact = replace(field.column, text=shown(field.column.text)), shown(field.exact or field.column.text)
+    column, exact = replace(field.column, text=shown(field.column.text)), shown(field.whole_text)
     return replace(field, column=column, applies=applies, read=read, exact=exact)
 
 

@@ -3,10 +3,14 @@
 import math
 import re
 from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QFont, QGuiApplication
 
 from surveydesk.arrays import Bools, Ints
+from surveydesk.gui.models.grid_model import DISPLAY, TOOL_TIP, Index
 from surveydesk.gui.models.job_sheet import JobSheet
 from surveydesk.gui.models.sheet_model import Cell
 from surveydesk.gui.models.table_sheet import Row, TableField, enabled_field, length_field, small_field, text_field
@@ -15,6 +19,11 @@ from surveydesk.survey.job import Job
 from surveydesk.survey.kinds import USES_AXIS, Kind
 from surveydesk.survey.points import AXES, HEIGHT, Points, Role
 
+if TYPE_CHECKING:
+    from surveydesk.gui.workbench import Workbench
+
+_FONT = Qt.ItemDataRole.FontRole
+_ADJUSTED_TIP = "In italics: from the adjustment, not given. The Coordinates tab has every adjusted point."
 _LETTERS = "ENH"
 _ROLE_CHOICES = ("new", "fixed", "fixed EN", "fixed H", "weighted", "datum", "unused")
 _ROLE_HINT = (
@@ -55,6 +64,37 @@ def read_role(text: str, row: Row, observed: Bools) -> Row:
 
 class PointSheet(JobSheet[Points]):
     name, noun = "points", "point"
+
+    def __init__(self, bench: "Workbench") -> None:
+        super().__init__(bench)
+        self.session.result_changed.connect(self.refresh)
+
+    def refresh(self) -> None:
+        self._result = self.session.current_result
+        super().refresh()
+
+    def _adjusted(self, row: int, column: int) -> str:
+        """What the adjustment gave for a cell that the user left blank."""
+        result, field = self._result, self.fields[column]
+        name = field.key.removeprefix("sd_")
+        if not result or not result.converged or name not in AXES or field.column.text(row):
+            return ""
+        units, axis = self.session.job.settings.units, AXES.index(name)
+        if name == field.key:
+            return units.format_length(result.coordinates.item(row, axis))
+        return units.format_small(result.sds.item(row, axis))
+
+    def data(self, index: Index, role: int = DISPLAY) -> Any:
+        wanted = role in (TOOL_TIP, _FONT) and not self.updating and 0 <= index.row() < len(self.order)
+        if wanted and self._adjusted(self.order.item(index.row()), index.column()):
+            return _ADJUSTED_TIP if role == TOOL_TIP else QFont(QGuiApplication.font().family(), italic=True)
+        return super().data(index, role)
+
+    def shown_text(self, row: int, column: int) -> str:
+        return self._adjusted(row, column) or super().shown_text(row, column)
+
+    def copied_text(self, row: int, column: int) -> str:
+        return self._adjusted(row, column) or super().copied_text(row, column)
 
     def table_of(self, job: Job) -> Points:
         return job.points

@@ -41,6 +41,9 @@ class Field:
     applies: Callable[[int], bool] = lambda row: True
     """Tab passes over a cell that does not apply to its row, and it cannot be edited."""
 
+    def whole_text(self, row: int) -> str:
+        return (self.exact or self.column.text)(row)
+
 
 class Cell(NamedTuple):
     row: int
@@ -148,8 +151,7 @@ class SheetModel(GridModel):
             self.session.edit(self.deleted(self.session.job, rows), f"delete {count_of(len(rows), self.noun)}")
 
     def copied_text(self, row: int, column: int) -> str:
-        field = self.fields[column]
-        return (field.exact or field.column.text)(row)
+        return self.fields[column].whole_text(row)
 
     def accepts(self, line: int, column: int) -> bool:
         """Whether text can be typed there."""
@@ -178,7 +180,7 @@ class SheetModel(GridModel):
             # An empty box has no outline in the dark theme.
             return tone_background("plain")
         if role == EDIT:
-            return self.copied_text(row, index.column())
+            return field.whole_text(row)
         if role in (DISPLAY, _BACKGROUND, TOOL_TIP) and (fault := self.fault(row, field.key)):
             if role == DISPLAY:
                 return f"⚠ {field.column.text(row)}"

@@ -110,7 +110,7 @@ class TableSheet(SheetModel, Generic[T]):
             return replace(
                 field,
                 column=column,
-                exact=shown(field.exact or field.column.text),
+                exact=shown(field.whole_text),
                 applies=lambda row: (ids.item(row), field.key) in unread or field.applies(row),
             )
 

@@ -50,7 +50,10 @@ class GridView(QTableView):
         metrics, order = self.fontMetrics(), self.grid.order
         rows = order[:: max(len(order) // _LINES_MEASURED, 1)].tolist() + order[:_LINES_MEASURED].tolist()
         for number, column in enumerate(self.grid.table.columns):
-            texts = {"0" * (least_digits[number] if least_digits else 3), *map(column.text, rows)}
+            texts = {
+                "0" * (least_digits[number] if least_digits else 3),
+                *(self.grid.shown_text(row, number) for row in rows),
+            }
             widest = max(*map(metrics.horizontalAdvance, texts), metrics.horizontalAdvance(column.heading) + 2)
             self.setColumnWidth(number, min(widest + 14, _WIDEST_COLUMN))
 
