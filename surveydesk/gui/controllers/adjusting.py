@@ -25,7 +25,8 @@ class AdjustController:
 
     def _follow_edit(self) -> None:
         session = self._session
-        if not self.live.isChecked():
+        session.live = self.live.isChecked()
+        if not session.live:
             return
         if session.stale or (len(session.job.observations) and not (session.result or session.failure)):
             self._start(session.result, None)

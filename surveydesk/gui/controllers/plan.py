@@ -10,7 +10,6 @@ from surveydesk.drawing.network_plan import motion_layer, network_plan
 from surveydesk.drawing.shapes import Plan
 from surveydesk.errors import SurveyDeskError
 from surveydesk.gui import theme
-from surveydesk.gui.controllers.adjusting import AdjustController
 from surveydesk.gui.models.details import details_of
 from surveydesk.gui.workbench import Workbench
 from surveydesk.network.datum import DatumError
@@ -49,6 +48,8 @@ class PlanController:
 
     def _redraw(self) -> None:
         session = self._session
+        if session.awaiting_result:
+            return
         job, result, earlier = session.job, session.current_result, session.result
         failure = None if session.stale else session.failure
         self._view.set_units(job.settings.units)
@@ -58,7 +59,7 @@ class PlanController:
         self._drawn = list(wanted)
         if result:
             self._bench.background("plan", lambda progress: network_plan(job, result), self._take)
-        elif earlier and self._bench.controller(AdjustController).live.isChecked():
+        elif earlier and session.live:
             # The next result is on its way. The ellipses need not blink until then.
             self._bench.tasks.drop("plan")
             self._take(replace(self._job_plan, caption="Adjusting…"))

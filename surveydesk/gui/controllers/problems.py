@@ -69,6 +69,8 @@ class ProblemsController:
 
     def _refresh(self) -> None:
         session = self._session
+        if session.awaiting_result:
+            return
         job, result, failure = session.job, session.current_result, None if session.stale else session.failure
         self._bench.background("problems", lambda progress: problems_of(job, result, failure), self._show)
 

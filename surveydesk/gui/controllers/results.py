@@ -26,6 +26,7 @@ class ResultsController:
     def __init__(self, bench: Workbench) -> None:
         self._bench, self._session = bench, bench.session
         self.figures, self.worst = BlocksView(self._session), self._table(worst_of, "", filtered=False)
+        self._summed_up: Adjustment | None = None
         self.summary = QSplitter(childrenCollapsible=False)
         self.summary.addWidget(self.worst)
         self.summary.addWidget(self.figures)
@@ -63,8 +64,9 @@ class ResultsController:
         return view
 
     def _show_figures(self) -> None:
-        result = self._session.result
-        self.figures.set_blocks(summary_of(result) if result else [])
+        if (result := self._session.result) is not self._summed_up:
+            self._summed_up = result
+            self.figures.set_blocks(summary_of(result) if result else [])
         self.figures.viewport().setEnabled(not self._session.stale)
 
     def _invite(self) -> None:

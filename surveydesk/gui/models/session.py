@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from surveydesk.arrays import Ints
 from surveydesk.errors import SurveyDeskError
@@ -15,6 +15,7 @@ from surveydesk.survey.job import Job
 if TYPE_CHECKING:
     from surveydesk.network.result import Adjustment
 
+_PATIENCE = 250
 Ids = Ints | Sequence[int]
 
 
@@ -45,9 +46,14 @@ class Session(QObject):
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
+        self.live = False
+        """Every edit is adjusted at once, so the views are told of a stale result only if the next is slow to come."""
+        self._patience = QTimer(self, singleShot=True, interval=_PATIENCE)
+        self._patience.timeout.connect(self.result_changed)
         self._reset(Job(), None, saved=True)
 
     def _reset(self, job: Job, path: Path | None, saved: bool) -> None:
+        self._patience.stop()
         self.job, self.path = job, path
         self.result: Adjustment | None = None
         """The latest adjustment. It may be `stale`."""
@@ -67,6 +73,11 @@ class Session(QObject):
     def stale(self) -> bool:
         """Whether the job was edited since the result, or the failure, was computed."""
         return self._computed_job is not None and not self._computed_job.adjusts_like(self.job)
+
+    @property
+    def awaiting_result(self) -> bool:
+        """`result_changed` will follow within moments."""
+        return self._patience.isActive()
 
     @property
     def current_result(self) -> "Adjustment | None":
@@ -114,8 +125,13 @@ class Session(QObject):
         was_stale, settings = self.stale, self.job.settings
         self.job = job
         self._follow_job()
+        if not self.stale:
+            self._patience.stop()
+        elif self.live and not was_stale:
+            self._patience.start()
         self.job_changed.emit()
-        if self.stale != was_stale or (self.result and not self.stale and job.settings != settings):
+        restyled = self.result and not self.stale and job.settings != settings
+        if (self.stale != was_stale or restyled) and not self.awaiting_result:
             self.result_changed.emit()
 
     def _follow_job(self) -> None:
@@ -124,6 +140,7 @@ class Session(QObject):
 
     def set_outcome(self, job: Job, outcome: "Adjustment | SurveyDeskError") -> None:
         """Keep what came of adjusting `job`, which may since have been edited."""
+        self._patience.stop()
         self._computed_job = job
         self.result, self.failure = (None, outcome) if isinstance(outcome, SurveyDeskError) else (outcome, None)
         self._follow_job()

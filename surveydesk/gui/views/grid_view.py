@@ -15,7 +15,7 @@ from surveydesk.gui.views.widgets import WhenVisible
 
 _MOST_RANGES = 3_000
 _WIDEST_COLUMN = 480
-_LINES_MEASURED = 40
+_LINES_MEASURED = 20
 _Command = QItemSelectionModel.SelectionFlag
 
 
@@ -46,9 +46,10 @@ class GridView(QTableView):
             session.selection_changed.connect(self._selection_moved)
 
     def fit_columns(self, least_digits: list[int] | None = None) -> None:
-        """Size the columns by a sample of their cells."""
+        """Size the columns by the cells in view, and a sample of the others."""
         metrics, order = self.fontMetrics(), self.grid.order
-        rows = order[:: max(len(order) // _LINES_MEASURED, 1)].tolist() + order[:_LINES_MEASURED].tolist()
+        top = max(self.rowAt(0), 0)
+        rows = order[:: max(len(order) // _LINES_MEASURED, 1)].tolist() + order[top : top + _LINES_MEASURED].tolist()
         for number, column in enumerate(self.grid.table.columns):
             texts = {
                 "0" * (least_digits[number] if least_digits else 3),
