@@ -59,13 +59,15 @@ class FieldBook:
         self.built.remark("Its feet are taken as international feet. State the unit if they are US survey feet.")
         return "ft"
 
-    def store(self, name: str, position: Sequence[float], note: str = "") -> None:
+    def store(self, name: str, position: Sequence[float], note: str = "", station: bool = False) -> None:
         """Coordinates that come before a point is observed are control. Later ones were computed in the field."""
         point = self.built.point(_named(name), self.line)
         point.note = point.note or note
         east, north, height = position
         # Instruments write zeros for what they were not told.
-        if math.isnan(east + north) or east == north == 0:
+        if station and east == north == 0 and math.isnan(point.coordinates[EAST]):
+            self.built.remark("A station at 0, 0 is taken to have no known position.", self.line)
+        if math.isnan(east + north) or (station and east == north == 0):
             east = north = NAN
         if height == 0 and name not in self.observed:
             self._at_height_zero.append(name)

@@ -147,7 +147,7 @@ class _GsiReader(FieldBook):
 
     def _station(self, name: str) -> None:
         self.station_position, self.has_stations = self._position(84), True
-        self.store(name, self.station_position, "" if 22 in self.words else self._note())
+        self.store(name, self.station_position, "" if 22 in self.words else self._note(), station=True)
         self.occupy(name)
         self.instrument_height = self._length(88, self.instrument_height)
 

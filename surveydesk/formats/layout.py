@@ -108,7 +108,7 @@ def _observation_fields(fields: list[str], words: list[str]) -> list[str] | None
         renamed |= {"distance": "slope_distance", "sd_distance": "sd_slope_distance"}
     elif WIDE_KINDS.keys() & fields == {"height_difference", "distance"} and "length" not in fields:
         renamed |= {} if "sd_distance" in fields or "hd" in words else {"distance": "length"}
-    if "backsight" not in fields and renamed["from"] != "backsight" and "direction" not in fields:
+    if not ({"backsight", "direction"} & {*fields} or {"station", "from"} <= {*fields}):
         renamed |= {"angle": "direction", "sd_angle": "sd_direction"}
     fields = [renamed.get(field, field) for field in fields]
     return fields if _is_observation_list(fields) else None
@@ -196,27 +196,39 @@ def _headerless(table: TextTable, columns: tuple[str, ...]) -> Listing:
     start = next((index for index, count in enumerate(numeric if columns else counts) if count >= fewest), 0)
     if columns:
         start = next((index for index, count in enumerate(numeric) if count and len(head[index]) > fewest), start)
+    start = min(start, next((index for index, row in enumerate(head) if _kind_place([row]) is not None), start))
     listing = _with_rows(Listing(table, ()), start, len(table.rows))
     if skipped := [line for row, line in zip(head[:start], table.lines, strict=False) if not _is_comment(row)]:
         listing = _remarked(listing, f"Taken as a title and passed over: line {list_names(skipped)}.")
     sample = listing.table.rows[:200]
     width = max(map(len, sample), default=0)
     # An unknown header must not be guessed past: it may say that these are no coordinates.
-    unknown_header = bool(start and len(head[start - 1]) == len(head[start]) and table.separator != " ")
+    unknown_header = table.separator != " " and any(
+        len(row) >= max(width - 1, 3) and not _is_comment(row) and not any(map(_NUMBER.fullmatch, row))
+        for row in head[:start]
+    )
     fields = _checked(columns, table) if columns else () if unknown_header else _guess_fields(sample)
     # A description at the end may itself hold separators.
     spare = 0 if fields[-1:] == ("note",) else width - len(fields)
     return replace(listing, fields=(*fields, *[""] * spare))
 
 
+def _kind_place(rows: list[list[str]]) -> int | None:
+    """The column in which each row names a kind of observation, before or after its two points."""
+    for place in (0, 2):
+        named = (len(row) > 3 and len(row[place]) > 1 and plain_word(row[place]) in KINDS for row in rows)
+        if all(named) and _DIGIT.search(rows[0][3]):
+            return place
+    return None
+
+
 def _guess_fields(rows: list[list[str]]) -> tuple[str, ...]:
     if not rows:
         return ()
-    for place in (0, 2):
-        if all(len(row) > 3 and len(row[place]) > 1 and plain_word(row[place]) in KINDS for row in rows):
-            fields = ["station", "target", "value", "sd"]
-            fields.insert(place, "kind")
-            return tuple(fields) if max(map(len, rows)) <= len(fields) else ()
+    if (place := _kind_place(rows)) is not None:
+        fields = ["station", "target", "value", "sd"]
+        fields.insert(place, "kind")
+        return tuple(fields) if max(map(len, rows)) <= len(fields) else ()
     numbers = Counter(
         next((place for place, cell in enumerate(row[1:]) if cell and not _NUMBER.fullmatch(cell)), len(row) - 1)
         for row in rows

@@ -1,6 +1,7 @@
 """The values and standard deviations of an observation list, whose units it may leave unsaid."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple, cast
@@ -68,6 +69,8 @@ class ValueReader(ListReader):
         unsaid = [text for text, unit in angles if unit not in ANGLE_CHOICES]
         if angles and all(unit == "dms" for _, unit in angles):
             notation: PlainAngles | None = "packed"
+            if any(re.fullmatch(r"-?\d+[.,]\d+", text) for text in unsaid):
+                self.built.remark("Plain numbers under a D-M-S heading are read as packed DDD.MMSS.")
         else:
             notation = plain_angle_notation(unsaid, self.options, self.name)
         if angles:

@@ -119,12 +119,12 @@ class _Rw5Reader(FieldBook):
         if parse_number(fields.get("EO") or "0"):
             raise ValueError("The EDM offset of the mode record is not applied.")
 
-    def _store(self, name: str, fields: Fields) -> None:
-        self.store(name, [self._length(fields, key) for key in ("E", "N", "EL")], fields["--"])
+    def _store(self, name: str, fields: Fields, station: bool = False) -> None:
+        self.store(name, [self._length(fields, key) for key in ("E", "N", "EL")], fields["--"], station)
 
     def _occupy(self, fields: Fields) -> None:
         name = fields.get("OP") or fields.get("PN", "")
-        self._store(name, fields)
+        self._store(name, fields, station=True)
         self._set_up(name)
 
     def _set_up(self, name: str) -> None:

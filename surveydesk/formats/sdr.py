@@ -104,7 +104,7 @@ class _SdrReader(FieldBook):
             raise ValueError("The scale factor changes within the file, or is far from 1.")
         self.reductions = replace(self.reductions, scale_factor=scale)
 
-    def _store(self, name: str, numbers: list[float], note: str) -> None:
+    def _store(self, name: str, numbers: list[float], note: str, station: bool = False) -> None:
         north, east, height = (number * METRES_PER[self.units.length] for number in numbers[:3])
         if self.order_in_doubt and (north or east) and not math.isnan(north):
             if not self.options.order:
@@ -113,7 +113,7 @@ class _SdrReader(FieldBook):
                 raise Question(question, "order", {"EN": "east", "NE": "north"}, self.built.name, self.line)
             if self.options.order == "EN":
                 north, east = east, north
-        self.store(name, [east, north, height], note)
+        self.store(name, [east, north, height], note, station)
 
     def _position(self, text: str) -> None:
         (name,), numbers, note = self._fields(text, 1, 3)
@@ -121,7 +121,7 @@ class _SdrReader(FieldBook):
 
     def _station(self, text: str) -> None:
         (name,), numbers, note = self._fields(text, 1, 4)
-        self._store(name, numbers, note)
+        self._store(name, numbers, note, station=True)
         self._set_up(name)
         self.instrument_height = self._height(numbers[3])
 

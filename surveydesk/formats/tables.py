@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from surveydesk.errors import InputError
 from surveydesk.formats import limits
 from surveydesk.formats.options import NO_OPTIONS, ReadOptions
+from surveydesk.formats.split_angles import join_split_angles
 from surveydesk.formats.text import decode, numbered, split_lines
 from surveydesk.progress import Progress, quiet
 
@@ -110,6 +111,7 @@ def _table(name: str, rows: Iterator[tuple[int, list[str]]], separator: str = ""
         if cells:
             kept.append(cells)
             lines.append(number)
+    join_split_angles(kept)
     return TextTable(name, kept, lines, separator, (remark,) if remark else ())
 
 

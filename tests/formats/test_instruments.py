@@ -206,3 +206,8 @@ def test_a_level_loop_that_starts_at_zero_stays_there():
     loop = level(("BM1", 331, 1.5), ("1", 332, 1.2), ("1", 331, 1.2), ("BM1", 332, 1.498))
     job = read(loop.replace("+10000000", "+00000000") + "\n110009+00000BM1 83..08+00000200")
     assert adjusted(job, "BM1")[2] == pytest.approx(0, abs=1e-9)
+
+
+def test_a_stored_point_may_lie_at_the_origin():
+    stored = "MO,UN1,AU0\nSP,PN1,N 0,E 0,EL10\nSP,PN2,N 100,E 0\nOC,OP1,N 0,E 0,EL10\nBK,OP1,BP2,BS0,BC0\n"
+    assert adjusted(read(stored + "SS,OP1,FP3,AR90,ZE90,SD50\n"), "3") == pytest.approx([50, 0, 10], abs=1e-6)

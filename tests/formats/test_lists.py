@@ -247,3 +247,24 @@ def test_a_list_is_not_taken_for_a_field_file(content):
 
 def test_angles_from_the_horizon_are_pointed_out():
     assert "count from the horizon" in remarks(read("from,to,vertical angle\nA,B,2-15-00\n"))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "station,target,D,M,S,distance\nA,B,10,20,30.5,100\nname,e,n,h,sd\nA,1,2,3,0.1\n",
+        "station;target;Hz deg;Hz min;Hz sec;distance\nA;B;10;20;30,5;100\n",
+        "kind,from,to,value,deg,min,sec\ndirection,A,B,,10,20,30.5\ndistance,A,B,100\n",
+        "direction,A,B,10-20-30.5,3\ndistance,A,B,100,0.002\n",
+    ],
+)
+def test_angles_in_three_columns_or_without_a_header(content):
+    observations = read(content).observations
+    assert observations.kind.tolist() == [Kind.DIRECTION, Kind.DISTANCE]
+    assert observations.value == pytest.approx([math.radians(10 + 20 / 60 + 30.5 / 3600), 100], abs=1e-12)
+
+
+@pytest.mark.parametrize("content", ["Point,BS,IS,FS\nBM1,1.5,,\nA,,1.2,\nB,1.1,,1.3\n", "name,lat,lon\nA,45.1,15.2\n"])
+def test_an_unknown_header_is_not_taken_for_a_title(content):
+    with pytest.raises(InputError, match="No list of points"):
+        read(content, order="EN")

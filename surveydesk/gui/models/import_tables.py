@@ -29,7 +29,7 @@ def observation_table(job: Job) -> Table:
     if np.isfinite(observations.sd).any():
         columns.append(small_column("σ", observations.sd, units, IS_ANGULAR[observations.kind]))
     for title, heights in (("HI", observations.instrument_height), ("HT", observations.target_height)):
-        columns += [length_column(title, heights, units)] if heights.any() else []
+        columns += [length_column(title, np.where(heights == 0, np.nan, heights), units)] if heights.any() else []
 
     def note(row: int) -> str:
         return str(observations.note[row] if observations.enabled[row] else f"Switched off. {observations.note[row]}")
