@@ -8,23 +8,21 @@ import numpy as np
 from surveydesk.arrays import Floats
 from surveydesk.errors import ComputationError, list_names
 from surveydesk.network.ambiguity import best_of, choose_solution
-from surveydesk.network.datum import LoosePoints, datum_coordinates, separate_parts
+from surveydesk.network.cautions import run_warnings, weak_points, with_nodal_marks
+from surveydesk.network.datum import LoosePoints
 from surveydesk.network.iteration import Outcome, iterate
 from surveydesk.network.problem import Problem, closing_warnings, prepare
 from surveydesk.network.result import Adjustment, Fit
-from surveydesk.network.start import Start, computed_start, is_gross, starts
+from surveydesk.network.start import Start, computed_start, hints_of, is_gross, starts
 from surveydesk.network.underobserved import without_underobserved
 from surveydesk.progress import Progress, part, quiet
 from surveydesk.solver.least_squares import one_blas_thread
 from surveydesk.survey.job import Job
-from surveydesk.survey.kinds import Kind
-from surveydesk.survey.points import EAST, HEIGHT, NORTH, Role
+from surveydesk.survey.points import EAST, HEIGHT, Role
 
 _GUESSES = 16
 _LARGE_NETWORK = 2_000
 _REDUNDANCY_CHECK = 0.01
-_WEAK_ABOVE = 1e-3
-"""The a-priori error of a point, over the size of the whole network."""
 
 
 def adjust_network(
@@ -44,7 +42,7 @@ def adjust_network(
         for start in starts(problem, part(progress, 0, 0.1), _coordinates_from(previous, problem)):
             outcomes.append(outcome := _solve(start, solving))
             if _rests_on_a_guess(outcome, start):
-                outcomes[-1] = outcome = _after_other_guesses(outcome, problem, solving)
+                outcomes[-1] = outcome = _after_other_guesses(outcome, start, solving)
             if outcome.converged and not is_gross(outcome.solution.equations, outcome.residuals).any():
                 break
         return _result(best_of(outcomes), part(progress, 0.7, 1))
@@ -56,18 +54,24 @@ def _rests_on_a_guess(outcome: Outcome, start: Start) -> bool:
     return bool(solution.equations.unknown[start.guessed, EAST].any()) or (start.turned and not solution.system.defect)
 
 
-def _after_other_guesses(first: Outcome, problem: Problem, progress: Progress) -> Outcome:
+def _after_other_guesses(first: Outcome, start: Start, progress: Progress) -> Outcome:
     """Another guess may lead to a better solution, or to one as good: then neither can be trusted."""
-    outcomes = [first]
+    outcomes, problem, guessed = [first], start.problem, start.guessed
     for seed in range(1, _GUESSES if len(problem.job.points) < _LARGE_NETWORK else _GUESSES // 4):
         with suppress(ComputationError):
             outcomes.append(_solve(computed_start(problem, seed, progress), progress))
     best, doubtful = choose_solution(outcomes)
-    if not len(doubtful):
+    if not best.converged:
         return best
-    coordinates = best.coordinates.copy()
+    problem, coordinates = best.solution.equations.problem, best.coordinates.copy()
     coordinates[doubtful, :HEIGHT] = np.nan
-    return _solve(Start(best.solution.equations.problem, coordinates, doubtful.tolist()), progress)
+    unconfirmed = problem.unknown[:, EAST] & np.isfinite(coordinates[:, EAST]) & np.isnan(hints_of(problem))
+    if len(names := problem.job.points.name[guessed][unconfirmed[guessed]]):
+        problem = problem.with_warning(
+            f"The position of {list_names(names)} was found by trial. No second solution turned up, "
+            "but there may be one: look at the plan, or enter rough coordinates."
+        )
+    return _solve(Start(problem, coordinates, doubtful.tolist()), progress)
 
 
 def _coordinates_from(previous: Adjustment | None, problem: Problem) -> Floats | None:
@@ -148,7 +152,7 @@ def _result(outcome: Outcome, progress: Progress) -> Adjustment:
     if problem.planned:
         coordinates[np.isnan(problem.job.points.coordinates)] = np.nan
     cofactors = solution.point_covariances() * (adjusted[:, :, None] & adjusted[:, None, :])
-    problem = _with_nodal_marks(problem)
+    problem = with_nodal_marks(problem)
     return Adjustment(
         job=problem.job,
         method="rigorous",
@@ -162,51 +166,8 @@ def _result(outcome: Outcome, progress: Progress) -> Adjustment:
         defect=system.defect,
         undetermined=problem.undetermined,
         left_out=problem.left_out,
-        warnings=(*_run_warnings(outcome), *_weak_points(problem, coordinates, cofactors), *closing_warnings(problem)),
+        warnings=(*run_warnings(outcome), *weak_points(problem, coordinates, cofactors), *closing_warnings(problem)),
         motions=problem.motions,
         planned=problem.planned,
         solution=solution,
     )
-
-
-def _with_nodal_marks(problem: Problem) -> Problem:
-    """A mark without an azimuth may have been meant to get a position, so it is named."""
-    names, kinds = problem.job.points.name, problem.job.observations.kind
-    marks = {
-        names[mark]: f"only {names[problem.station_of_mark(mark)]} sights it. Its line still joins the angles there."
-        for mark, row in problem.reference_marks.items()
-        if kinds[row] == Kind.ANGLE
-    }
-    return replace(problem, undetermined={**problem.undetermined, **marks}) if marks else problem
-
-
-def _weak_points(problem: Problem, coordinates: Floats, cofactors: Floats) -> list[str]:
-    placed = coordinates[problem.involved[:, EAST] & np.isfinite(coordinates[:, :HEIGHT]).all(axis=1), :HEIGHT]
-    extent = float(np.linalg.norm(np.ptp(placed, axis=0))) if len(placed) else 0
-    errors = np.sqrt(np.abs(cofactors[:, EAST, EAST] + cofactors[:, NORTH, NORTH]))
-    if not extent or not len(weak := np.flatnonzero(errors > _WEAK_ABOVE * extent)):
-        return []
-    names = list_names(problem.job.points.name[weak[np.argsort(-errors[weak])]])
-    worst = problem.job.settings.units.error_with_unit(float(errors.max())).lstrip("+")
-    return [f"The position of {names} is weak: uncertain by up to {worst}. Add sights that cross at better angles."]
-
-
-def _run_warnings(outcome: Outcome) -> list[str]:
-    problem, warnings = outcome.solution.equations.problem, []
-    if not outcome.converged:
-        warnings.append(
-            f"The adjustment did not converge in {outcome.iterations} iterations. Do not use these coordinates. "
-            "The usual cause is a gross error, such as a wrong point name: run Find blunders."
-        )
-    ungiven = (datum_coordinates(problem) & np.isnan(problem.job.points.coordinates)).any(axis=1)
-    if outcome.solution.system.defect and ungiven.any():
-        warnings.append(
-            f"The datum points {list_names(problem.job.points.name[ungiven])} have no given coordinates, "
-            "so the free network lies in a local system of its own."
-        )
-    if outcome.solution.system.defect and len(parts := separate_parts(problem)) > 1:
-        warnings.append(
-            f"The network falls into {len(parts)} parts that no observation joins: those of {list_names(parts)}. "
-            "Their positions against each other are not measured, and are worse than their accuracies say."
-        )
-    return warnings

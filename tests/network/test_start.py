@@ -101,6 +101,13 @@ def test_of_two_solutions_that_fit_alike_neither_is_given(ambiguous, seed):
     assert_found(site, site.job("AB", start=25))
 
 
+def test_a_hinged_part_is_turned_until_its_other_ties_fit():
+    site = scattered(1).set_up("P", "AQ").each(Kind.DISTANCE, "B-Q C-P")
+    result = adjust_network(site.job("ABC"))
+    assert np.abs(site.errors(result)).max() < 0.1
+    assert result.undetermined == {}
+
+
 def test_a_start_value_of_zero_chooses_no_side():
     site = Site(QUADRILATERAL).each(Kind.DISTANCE, "A-C B-C").set_up("A", "BDE")
     assert "two positions" in adjust_network(placed(site.job("AB", 0.1), C=(0, 0))).undetermined["C"]

@@ -1,0 +1,59 @@
+"""What the user must be told about a finished adjustment."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from surveydesk.arrays import Floats
+from surveydesk.errors import list_names
+from surveydesk.network.datum import datum_coordinates, separate_parts
+from surveydesk.network.iteration import Outcome
+from surveydesk.network.problem import Problem
+from surveydesk.survey.kinds import Kind
+from surveydesk.survey.points import EAST, HEIGHT, NORTH
+
+_WEAK_ABOVE = 1e-3
+"""The a-priori error of a point, over the size of the whole network."""
+
+
+def with_nodal_marks(problem: Problem) -> Problem:
+    """A mark without an azimuth may have been meant to get a position, so it is named."""
+    names, kinds = problem.job.points.name, problem.job.observations.kind
+    marks = {
+        names[mark]: f"only {names[problem.station_of_mark(mark)]} sights it. Its line still joins the angles there."
+        for mark, row in problem.reference_marks.items()
+        if kinds[row] == Kind.ANGLE
+    }
+    return replace(problem, undetermined={**problem.undetermined, **marks}) if marks else problem
+
+
+def weak_points(problem: Problem, coordinates: Floats, cofactors: Floats) -> list[str]:
+    placed = coordinates[problem.involved[:, EAST] & np.isfinite(coordinates[:, :HEIGHT]).all(axis=1), :HEIGHT]
+    extent = float(np.linalg.norm(np.ptp(placed, axis=0))) if len(placed) else 0
+    errors = np.sqrt(np.abs(cofactors[:, EAST, EAST] + cofactors[:, NORTH, NORTH]))
+    if not extent or not len(weak := np.flatnonzero(errors > _WEAK_ABOVE * extent)):
+        return []
+    names = list_names(problem.job.points.name[weak[np.argsort(-errors[weak])]])
+    worst = problem.job.settings.units.error_with_unit(float(errors.max())).lstrip("+")
+    return [f"The position of {names} is weak: uncertain by up to {worst}. Add sights that cross at better angles."]
+
+
+def run_warnings(outcome: Outcome) -> list[str]:
+    problem, warnings = outcome.solution.equations.problem, []
+    if not outcome.converged:
+        warnings.append(
+            f"The adjustment did not converge in {outcome.iterations} iterations. Do not use these coordinates. "
+            "The usual cause is a gross error, such as a wrong point name: run Find blunders."
+        )
+    ungiven = (datum_coordinates(problem) & np.isnan(problem.job.points.coordinates)).any(axis=1)
+    if outcome.solution.system.defect and ungiven.any():
+        warnings.append(
+            f"The datum points {list_names(problem.job.points.name[ungiven])} have no given coordinates, "
+            "so the free network lies in a local system of its own."
+        )
+    if outcome.solution.system.defect and len(parts := separate_parts(problem)) > 1:
+        warnings.append(
+            f"The network falls into {len(parts)} parts that no observation joins: those of {list_names(parts)}. "
+            "Their positions against each other are not measured, and are worse than their accuracies say."
+        )
+    return warnings
