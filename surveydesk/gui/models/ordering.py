@@ -45,7 +45,8 @@ def sorted_rows(values: Array, descending: bool) -> Ints:
         keys = keys[rows]
         ranks = np.cumsum(np.append(False, keys[1:] != keys[:-1]))
     # Several times quicker than NumPy's stable sort.
-    return np.sort(ranks * count + rows) % count
+    order: Ints = np.sort(ranks * count + rows) % count
+    return order
 
 
 def matching_rows(columns: Sequence[Column], wanted: str) -> Bools:
