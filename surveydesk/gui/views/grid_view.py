@@ -20,6 +20,8 @@ _Command = QItemSelectionModel.SelectionFlag
 
 
 class GridView(QTableView):
+    padding = 14
+
     def __init__(self, model: GridModel, session: Session | None) -> None:
         """Without a session, the selection is the grid's own."""
         super().__init__()
@@ -56,7 +58,7 @@ class GridView(QTableView):
                 *(self.grid.shown_text(row, number) for row in rows),
             }
             widest = max(*map(metrics.horizontalAdvance, texts), metrics.horizontalAdvance(column.heading) + 2)
-            self.setColumnWidth(number, min(widest + 14, _WIDEST_COLUMN))
+            self.setColumnWidth(number, min(widest + self.padding, _WIDEST_COLUMN))
 
     def selected_block(self) -> tuple[Ints, list[int]]:
         """The lines and the columns in which something is selected."""

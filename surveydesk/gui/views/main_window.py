@@ -24,6 +24,12 @@ class Tabs(QTabWidget):
         super().__init__(documentMode=True)
         self._ranks: list[int] = []
         self.setMinimumSize(260, 90)
+        self.currentChanged.connect(self._focus_grid)
+
+    def _focus_grid(self) -> None:
+        """Qt gives the focus to the page's filter or name, which would keep Ctrl+Z and the typing for itself."""
+        if (page := self.currentWidget()) and page.focusProxy() and page.isAncestorOf(self.window().focusWidget()):
+            page.setFocus()
 
     def add(self, title: str, widget: QWidget) -> None:
         rank = _TAB_ORDER.index(title) if title in _TAB_ORDER else len(_TAB_ORDER) + (title == _LAST_TAB)

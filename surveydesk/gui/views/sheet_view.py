@@ -58,7 +58,7 @@ class SheetView(QWidget):
         )
         self.grid.fit_columns([field.width for field in fields])
         if headings == self._fitted_to:
-            for column, width in enumerate(widths):
+            for column, width in enumerate(widths[:-1]):  # The last is stretched, and gives way to the others.
                 self.grid.setColumnWidth(column, max(width, self.grid.columnWidth(column)))
         self._fitted_to = headings
 
