@@ -14,12 +14,14 @@ from surveydesk.report.transformation_tables import (
     point_table,
     residual_table,
     share_table,
+    tilt_table,
 )
 from surveydesk.report.transformation_verdict import transformation_figures, transformation_verdict
 from surveydesk.survey.job import Job
 from surveydesk.survey.units import Units
 from surveydesk.transform.compute import transform_job
 from surveydesk.transform.result import Transformation
+from surveydesk.transform.tilt import tilt_of
 
 _KEY, _TITLE = "transformation", "Transformation"
 
@@ -50,8 +52,11 @@ def transformation_pages(result: Transformation, units: Units) -> dict[str, list
         "Summary": [*transformation_verdict(result, units), *warnings, Facts(transformation_figures(result, units))],
         "Parameters": parameter_blocks(result, units),
     }
-    if fitting and fitting.candidates:
-        pages["Models compared"] = [model_table(fitting, units)]
+    compared: list[Block] = [model_table(fitting, units)] if fitting and fitting.candidates else []
+    if tilt := tilt_of(result):
+        compared.append(tilt_table(tilt, units))
+    if compared:
+        pages["Models compared"] = compared
     if len(result.pairs.common):
         pages["Point tests"] = [pair_table(result, units)]
     if fitting:

@@ -13,6 +13,7 @@ from surveydesk.survey.transformation import CORRELATION_COLUMNS, MODEL_NAMES, S
 from surveydesk.survey.units import Units
 from surveydesk.transform.mapping import correlations_of, sds_of
 from surveydesk.transform.result import Fitting, Transformation
+from surveydesk.transform.tilt import Tilt
 
 
 def axis_letters(result: Transformation, units: Units) -> dict[int, str]:
@@ -159,4 +160,25 @@ def model_table(fitting: Fitting, units: Units) -> Table:
         ],
         "The same points and weights for each model. A test over its limit means that the added parameters are "
         "significant. The data support the simplest model that no richer one beats.",
+    )
+
+
+def tilt_table(tilt: Tilt, units: Units) -> Table:
+    common, fits = tilt.spatial.common, (tilt.plane, tilt.spatial)
+    spatial = tilt.spatial.mapping.apply(common.source) - common.target
+    in_plan = np.array([tilt.plane.rms, math.sqrt(2 * np.mean(spatial[:, :2] ** 2))])
+    in_height = np.sqrt([np.var(common.source[:, HEIGHT] - common.target[:, HEIGHT]), np.mean(spatial[:, HEIGHT] ** 2)])
+    verdicts = ["too simple for heights", "supported"] if tilt.value > tilt.limit else ["supported", "not needed"]
+    return Table(
+        [
+            text_column("Model", [MODEL_NAMES[fit.model] for fit in fits]),
+            small_column("In plan (rms)", in_plan, units),
+            small_column("In height (rms)", in_height, units),
+            small_column("Tilt", np.array([math.nan, tilt.angle]), units, True),
+            number_column("Test", [math.nan, tilt.value], 2),
+            number_column("Limit", [math.nan, tilt.limit], 2),
+            text_column("Verdict", verdicts),
+        ],
+        "The spatial model is needed if the systems are tilted against each other. The plane model leaves heights "
+        "as they are: its misfit in height is what one common shift of them would leave.",
     )

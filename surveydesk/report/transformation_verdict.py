@@ -8,12 +8,15 @@ from surveydesk.survey.transformation import ERROR_NAMES, MODEL_NAMES, Model
 from surveydesk.survey.units import Units, fixed
 from surveydesk.transform.result import Fitting, Transformation
 
+_FEET = {"source": 0.3048, "target": 1 / 0.3048}
+"""The scale that a fit finds if only this list is in feet."""
+
 
 def transformation_verdict(result: Transformation, units: Units) -> list[Paragraph]:
     """The headline first, then the suspects, then the scale and the choice of model. Warnings are not in it."""
     if result.alert:
         return [Paragraph(result.alert, "bad")]
-    paragraphs = [_headline(result, result.fitting, units) if result.fitting else _applied(result)]
+    paragraphs = [_headline(result, result.fitting, units) if result.fitting else _applied(result, units)]
     common = result.pairs.common[result.suspects]
     if common.any():
         paragraphs.append(Paragraph(_suspects(result, result.suspects[common].tolist(), units), "bad"))
@@ -34,13 +37,20 @@ def most_pressing(result: Transformation, units: Units) -> Paragraph:
     return Paragraph(doubts[0], "warning") if doubts and headline.tone != "bad" else headline
 
 
-def _applied(result: Transformation) -> Paragraph:
+def _applied(result: Transformation, units: Units) -> Paragraph:
     assert result.setup.known
     way = "inverted and applied" if result.setup.known.inverse else "applied"
     text = f"Known parameters {way} to {count_of(int(result.placed.sum()), 'point')}."
     if not result.mapping.covariance.any():
         text += " They have no standard deviations, so they count as error-free."
+    if checks := len(result.pairs.common):
+        rms = units.error_with_unit(_check_rms(result)).removeprefix("+")
+        text += f" The misfit at {count_of(checks, 'check point')} is {rms} (rms)."
     return Paragraph(text, "warning" if len(result.suspects) else "plain")
+
+
+def _check_rms(result: Transformation) -> float:
+    return float(np.sqrt(np.mean(np.sum(result.misfits[~result.pairs.common] ** 2, axis=1))))
 
 
 def _headline(result: Transformation, fitting: Fitting, units: Units) -> Paragraph:
@@ -96,7 +106,10 @@ def _scale(fitting: Fitting, model: Model) -> list[Paragraph]:
         f"{subject} {finding} significantly from {test.expected:.10g}: {difference} "
         f"(test {test.value:.1f}, limit {test.limit:.1f})."
     )
-    return [Paragraph(text, "warning" if test.significant and model == "rigid" else "plain")]
+    in_feet = [side for side, ratio in _FEET.items() if abs(test.scale / test.expected / ratio - 1) < 2e-3]
+    if in_feet:
+        text += f" The {in_feet[0]} list seems to be in feet, and the other in metres."
+    return [Paragraph(text, "warning" if in_feet or (test.significant and model == "rigid") else "plain")]
 
 
 def _choice(fitting: Fitting, model: Model) -> list[Paragraph]:
@@ -123,8 +136,7 @@ def transformation_figures(result: Transformation, units: Units) -> list[tuple[s
     if fitting:
         figures += _fit_figures(result, fitting, units)
     if checks:
-        rms = np.sqrt(np.mean(np.sum(result.misfits[~result.pairs.common] ** 2, axis=1)))
-        figures.append(("Check points (rms)", units.small_with_unit(rms)))
+        figures.append(("Check points (rms)", units.small_with_unit(_check_rms(result))))
     if len(rows := np.flatnonzero(result.ellipses.a > 0)):
         row = rows[result.ellipses.a[rows].argmax()]
         size = units.small_with_unit(result.ellipses.a[row])

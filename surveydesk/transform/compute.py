@@ -1,11 +1,13 @@
 """From the job's transformation set-up to its result."""
 
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from surveydesk.arrays import Floats
 from surveydesk.errors import InputError, count_of, list_names
+from surveydesk.network.adjust import adjust_network
 from surveydesk.network.result import Adjustment
 from surveydesk.progress import Progress, part, quiet
 from surveydesk.survey.job import Job
@@ -14,14 +16,17 @@ from surveydesk.transform.comparison import Candidate, compare_models
 from surveydesk.transform.estimation import estimate
 from surveydesk.transform.geometry import check_geometry
 from surveydesk.transform.pairs import Pairs, pairs_of
-from surveydesk.transform.parameters import known_parameters
+from surveydesk.transform.parameters import known_mapping
 from surveydesk.transform.point_sets import PointSet, listed_points, network_points
 from surveydesk.transform.propagation import Transformed, transform_points
 from surveydesk.transform.result import Fitting, Transformation
 from surveydesk.transform.significance import PointTests, check_point_tests, common_point_tests, scale_test
+from surveydesk.transform.slips import slip_in_parameters
 from surveydesk.transform.stochastic import Weighting, weigh
 
 _NOT_CONVERGED = "The adjustment of the network did NOT CONVERGE. Do not use these coordinates."
+_GENERAL = WeakKeyDictionary[Adjustment, Adjustment]()
+"""For each nodal adjustment, so that an edit of the transformation does not adjust the network again."""
 
 
 def transform_job(job: Job, adjustment: Adjustment | None = None, progress: Progress = quiet) -> Transformation:
@@ -29,6 +34,8 @@ def transform_job(job: Job, adjustment: Adjustment | None = None, progress: Prog
     setup, size = job.transformation, dimensions_of(job.transformation.model)
     if setup.model == "rigid" and not 1e-7 < setup.scale < 1e7:
         raise InputError("The known scale must be a factor above 0, such as 0.9996.")
+    if setup.network and adjustment and adjustment.method == "nodal":
+        adjustment = _with_whole_covariance(job, adjustment, part(progress, 0, 0))
     source, target = (_points(job, side, adjustment) for side in SIDES)
     if not source.placed(size).any():
         cure = "The spatial model needs heights" if source.placed(2).any() else "Type, paste or import some points"
@@ -42,6 +49,16 @@ def transform_job(job: Job, adjustment: Adjustment | None = None, progress: Prog
     result = compute(setup, source, target, pairs.take(complete), job.settings.confidence, progress)
     alert = _NOT_CONVERGED if setup.network and adjustment and not adjustment.converged else ""
     return replace(result, warnings=(*warnings, *result.warnings, *_extrapolation_warnings(result)), alert=alert)
+
+
+def _with_whole_covariance(job: Job, nodal: Adjustment, progress: Progress) -> Adjustment:
+    """The general adjustment has the nodal method's solution, and the covariance between its points as well."""
+    if nodal not in _GENERAL:
+        _GENERAL[nodal] = adjust_network(job, progress)
+    general = _GENERAL[nodal]
+    # Where heights take part the two differ, and the user chose the nodal coordinates.
+    same = np.allclose(general.coordinates[:, :2], nodal.coordinates[:, :2], rtol=0, atol=5e-5, equal_nan=True)
+    return general if same else nodal
 
 
 def _extrapolation_warnings(result: Transformation) -> list[str]:
@@ -81,7 +98,9 @@ def _input_warnings(
             "Let the source's errors be carried."
         )
     if setup.network and adjustment and adjustment.solution is None:
-        warnings.append("Only the rigorous method gives the covariance between points. Here it is left out.")
+        warnings.append(
+            "The covariance between the network's points is left out. To carry it, use the rigorous method."
+        )
     return warnings
 
 
@@ -89,17 +108,24 @@ def _applied(
     setup: TransformationSetup, source: PointSet, target: PointSet, pairs: Pairs, confidence: float, progress: Progress
 ) -> Transformation:
     assert setup.known
-    mapping = known_parameters(setup.model, setup.known).mapping(setup.scale)
-    points = transform_points(mapping.inverse() if setup.known.inverse else mapping, source, progress=progress)
+    mapping = known_mapping(setup, setup.known)
+    points, size = transform_points(mapping, source, progress=progress), mapping.dimensions
     checks = pairs._replace(common=np.zeros_like(pairs.common))
     differences, covariances = _differences(points, target, checks)
     # With no fit, nothing tells how good a target point without standard deviations is.
-    covariances[~target.stated[checks.target, : mapping.dimensions].all(axis=1)] = np.nan
+    covariances[~target.stated[checks.target, :size].all(axis=1)] = np.nan
     tests = check_point_tests(differences, covariances, confidence, None)
     stretches = np.linalg.svd(mapping.matrix, compute_uv=False)
-    distorted = setup.model == "similarity3d" and np.ptp(stretches) > 1e-6 * stretches[0]
-    warnings = ("The rotations are too large for the small-angle form: it distorts the points. Use exact rotations.",)
-    return Transformation(setup, confidence, points, source, target, checks, tests, None, warnings if distorted else ())
+    warnings = []
+    if slip := slip_in_parameters(
+        setup, source.coordinates[pairs.source, :size], target.coordinates[pairs.target, :size]
+    ):
+        warnings.append(slip)
+    if setup.model == "similarity3d" and np.ptp(stretches) > 1e-6 * stretches[0]:
+        warnings.append(
+            "The rotations are too large for the small-angle form: it distorts the points. Use exact rotations."
+        )
+    return Transformation(setup, confidence, points, source, target, checks, tests, None, tuple(warnings))
 
 
 def _fitted(

@@ -6,6 +6,7 @@ from surveydesk.arrays import Floats, Texts
 from surveydesk.errors import InputError, count_of, list_names
 from surveydesk.survey.transformation import Model
 from surveydesk.transform.closed_forms import best_similarity, start_matrix
+from surveydesk.transform.slips import figures_differ, slip_in_lists
 
 FEWEST_POINTS: dict[Model, int] = {"rigid": 2, "similarity": 2, "affine": 3, "similarity3d": 3}
 SAME_PLACE = 1e-4
@@ -20,11 +21,15 @@ def check_geometry(model: Model, names: Texts, source: Floats, target: Floats) -
             f"There are too few common points: {count_of(len(names), 'point')}{listed}, and this model needs "
             f"{FEWEST_POINTS[model]}. Give points the same name in both lists, or pair them by hand."
         )
-    source, target = source - source.mean(axis=0), target - target.mean(axis=0)
+    given, source, target = (source, target), source - source.mean(axis=0), target - target.mean(axis=0)
     warnings = [*_spread(model, names, source, "source"), *_spread(model, names, target, "target")]
     warnings += _handedness(model, source, target)
     if model != "affine" and best_similarity(source, target)[1] ** 2 * np.sum(source**2) < 1e-12 * np.sum(target**2):
         raise InputError("The common points form quite different figures in the two lists. Look for mixed-up names.")
+    if slip := slip_in_lists(names, *given):
+        return [slip]  # It distorts the figure, so whatever else was said of that is void.
+    if model != "affine" and figures_differ(source, target):
+        warnings.append("The common points form different figures in the two lists. Look for a wrong name or number.")
     return list(dict.fromkeys(warnings))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from surveydesk.arrays import Array, Floats
 from surveydesk.errors import InputError
-from surveydesk.survey.transformation import Convention, KnownParameters, Model, dimensions_of
+from surveydesk.survey.transformation import Convention, KnownParameters, Model, TransformationSetup, dimensions_of
 from surveydesk.transform.mapping import Mapping, correlations_of, sds_of
 
 
@@ -157,6 +157,12 @@ def known_parameters(model: Model, known: KnownParameters) -> ParameterSet:
     if parameters.mapping().scale < 1e-7 or (PARAMETERS[model][-1].kind == "scale" and values[-1] < 0):
         raise InputError("The known parameters collapse or mirror the points. The scale must be a factor above 0.")
     return parameters
+
+
+def known_mapping(setup: TransformationSetup, known: KnownParameters) -> Mapping:
+    """In the direction in which it is to be applied."""
+    mapping = known_parameters(setup.model, known).mapping(setup.scale)
+    return mapping.inverse() if known.inverse else mapping
 
 
 def affine_figures(parameters: ParameterSet) -> list[tuple[Parameter, float, float]]:

@@ -165,7 +165,7 @@ def test_parameters_come_from_the_fit_a_file_or_a_proj_string(desk, tab, tmp_pat
     desk.load(exact_site("similarity3d").noisy().job())
     fit = tab.result
     desk.paths += [tmp_path / "fit.json"] * 2
-    desk.menu("Transformation parameters")
+    desk.menu("Export transformation parameters")
     for command in ("The present fit", "A JSON result"):
         desk.menu(command)
         assert tab.result.fitting is None
@@ -214,5 +214,5 @@ def test_an_edited_network_must_be_adjusted_again(desk, tab):
     desk.session.edit(replace(job, observations=job.observations.edited([3], enabled=False)), "switch off")
     desk.settle()
     assert tab.result is None and "Adjust the job first" in tab.verdict
-    desk.menu("Transformed coordinates")
+    desk.menu("Export transformed coordinates")
     assert "Adjust the job first" in desk.messages[-1]

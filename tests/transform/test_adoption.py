@@ -9,11 +9,13 @@ from surveydesk.methods import adjust
 from surveydesk.survey.kinds import Kind
 from surveydesk.survey.observations import Observations
 from surveydesk.survey.points import Points, Role
+from surveydesk.survey.transformation import TransformationSetup
 from surveydesk.transform import adoption
 from surveydesk.transform.adoption import adopted, cautions
 from surveydesk.transform.compute import transform_job
 from tests.examples.local_network import fit_example
-from tests.transform.sites import exact_site, job_of
+from tests.transform.sites import exact_site, job_of, listed
+from tests.traverse.simulated import by_method, one_node
 
 
 @pytest.fixture(scope="module")
@@ -73,3 +75,16 @@ def test_points_whose_only_error_is_the_parameters_cannot_be_weighted():
     job = job_of(site.source, site.target)
     with pytest.raises(InputError, match="fully correlated"):
         adopted(job, transform_job(job), "weighted")
+
+
+def test_a_nodal_adjustment_carries_the_whole_covariance_too():
+    survey, names = one_node(2), ["a1", "b2", "c1"]
+    control = listed([(survey.true[name].imag, survey.true[name].real) for name in names], np.eye(2) * 1e-4, names)
+    job = replace(survey.job(), transformation=TransformationSetup(target=control).for_network())
+    rigorous, nodal, classical = (
+        transform_job(each, adjust(each))
+        for each in (by_method(job, way) for way in ("rigorous", "nodal", "classical"))
+    )
+    assert nodal.points.covariances == pytest.approx(rigorous.points.covariances, rel=1e-6)
+    assert nodal.warnings == rigorous.warnings
+    assert any("use the rigorous method" in text for text in classical.warnings)

@@ -53,8 +53,8 @@ class TransformationController:
         add("Exchange source and target", lambda: self.state.edit(self.setup.exchanged(), "exchange the lists"))
         add("Add the transformed points to the job…", self._add_to_job)
         add("Remove the transformation", lambda: self.state.edit(TransformationSetup(), "remove the transformation"))
-        self.bench.add_action("File/export", "Transformed coordinates…", self.files.export_points)
-        self.bench.add_action("File/export", "Transformation parameters (JSON)…", self.files.export_json)
+        self.bench.add_action("File/export", "Export transformed coordinates…", self.files.export_points)
+        self.bench.add_action("File/export", "Export transformation parameters…", self.files.export_json)
 
     def _connect_editor(self) -> None:
         editor, known = self.editor, self.editor.known
