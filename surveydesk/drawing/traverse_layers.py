@@ -58,14 +58,17 @@ def node_layer(review: Review) -> Layer:
 
 
 def comparison_layer(comparison: Comparison) -> Layer:
-    """The shifts share the magnification of the rigorous ellipses, so the eye can compare them."""
+    """Shifts that matter share the magnification of the ellipses. Smaller ones would vanish at that scale."""
     rigorous, rows = comparison.rigorous, comparison.points
     (a, b, bearing), factor = (values[rows] for values in rigorous.ellipses), rigorous.confidence_factor()
     origins, legend = rigorous.coordinates[rows, :2], f"{rigorous.job.settings.confidence * 100:g} % ellipse"
     ellipses = ErrorFigures(origins, a * factor, b * factor, bearing, ink=Ink.ELLIPSE, legend=legend)
     shifts = comparison.shifts(comparison.classical)
-    arrows = Vectors(origins, shifts, ellipses.magnification, ink=Ink.ACCENT, legend="to the classical position")
-    return _layer("classical_shifts", "Classical shifts", ellipses, arrows)
+    arrows = Vectors(origins, shifts, "Shifts", ink=Ink.ACCENT, legend="to the classical position")
+    shapes = (
+        (ellipses, replace(arrows, magnification=ellipses.magnification)) if comparison.matters.any() else (arrows,)
+    )
+    return _layer("classical_shifts", "Classical shifts", *shapes)
 
 
 def comparison_plan(review: Review, comparison: Comparison) -> Plan:

@@ -96,7 +96,10 @@ def sheet_blocks(sheets: Sheets, row: int) -> tuple[Table, list[Block]]:
 def method_text(sheets: Sheets) -> str:
     if sheets.method == "classical":
         return f"Classical computation: equal angle corrections, then the {sheets.review.job.traverses.rule} rule."
-    return f"The corrections are those of the least-squares adjustment ({sheets.method} method)."
+    return (
+        f"The corrections are those of the least-squares adjustment ({sheets.method} method). "
+        "The misclosures are classical, so the sums can differ from them."
+    )
 
 
 def _sheets(review: Review, result: Adjustment | None, progress: Progress, most: int | None) -> list[Block]:
@@ -127,9 +130,6 @@ def _method_sections(review: Review, result: Adjustment | None, progress: Progre
         if mean and nodal.converged:
             blocks.insert(1, Figure(vector_mean_plan(mean), f"The vector mean at {mean.node}, with 1σ ellipses."))
         sections.append(Section("nodal_sheet", "Nodal-point sheet", blocks))
-    figure = Figure(
-        comparison_plan(review, comparison),
-        "From the rigorous to the classical positions, magnified like the ellipses.",
-    )
+    figure = Figure(comparison_plan(review, comparison), "From the rigorous to the classical positions, magnified.")
     blocks = [comparison_verdict(comparison), figure, comparison_table(comparison)]
     return [*sections, Section("method_comparison", "The three methods compared", blocks)]

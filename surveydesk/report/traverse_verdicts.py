@@ -21,6 +21,8 @@ def ratio_text(ratio: float) -> str:
         return ""
     if ratio > _BEST_RATIO:
         return "exact"
+    if ratio < 1:
+        return f"1:{math.floor(ratio * 100) / 100:.2f}"
     step = 10 ** max(len(str(int(ratio))) - 3, 0)
     return f"1:{int(ratio) // step * step:,}"
 
@@ -55,9 +57,16 @@ def remark_on(review: Review, row: int) -> str:
         return ""
     if review.disturbed[row]:
         return "It is over the limit, but an error in another traverse seems to have moved its nodal point."
+    if review.wrong_side:
+        return _wrong_side_text(review)
     if courses.on_nodes[row]:
         return "Its routes and loops point at no single angle or leg."
     return "It has only one check, which cannot point at any one angle or leg."
+
+
+def _wrong_side_text(review: Review) -> str:
+    names = list_names(review.names[row] for row in review.wrong_side)
+    return f"The angles of {names} seem to be booked on the wrong side: with left and right exchanged they close."
 
 
 def _what_is_missing(review: Review, row: int) -> str:
@@ -142,7 +151,9 @@ def overall_verdict(review: Review, plane: bool = True) -> Paragraph:
             f"{passing}: within the limits, and as small as the standard deviations allow.{omitted}", "good"
         )
     text = f"{failed:,} of {count_of(count, 'closure')} {'fails' if failed == 1 else 'fail'}."
-    if plane and review.diagnoses:
+    if plane and review.wrong_side:
+        text += " " + _wrong_side_text(review)
+    elif plane and review.diagnoses:
         text += " " + min(review.diagnoses.values(), key=lambda each: each.doubt).sentence(review.job.settings.units)
     return Paragraph(text + omitted, "bad")
 

@@ -16,6 +16,8 @@ from surveydesk.traverse.framework import east_north
 
 AS_LIKELY = 3.84
 """Two errors that leave a χ² closer than this cannot be told apart."""
+_LARGEST_SCALE_ERROR = 1.5e-3
+"""More than a forgotten grid factor or height reduction makes."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,8 @@ class Diagnosis:
     """The χ² that is left once the first is corrected."""
     significant: bool
     """The closure fails its test, and not only the user's limit."""
+    scale_error: float
+    """Of all legs together, if that would explain the misclosure; else 0."""
 
     @property
     def doubt(self) -> tuple[bool, bool, int, float]:
@@ -55,6 +59,9 @@ class Diagnosis:
             text += f" An error would fit about as well in the {list_names((each.what for each in others), 3)}."
         if not self.significant:
             return f"{text} But the standard deviations allow such a misclosure, so nothing need be wrong."
+        if self.scale_error:
+            legs = f"all legs {abs(self.scale_error) * 1e6:.0f} ppm too {'long' if self.scale_error > 0 else 'short'}"
+            return f"{text} A scale error fits {'too' if self.explains_all else 'better'}: {legs}."
         return text if self.explains_all else f"{text} That alone does not explain it: check the control too."
 
 
@@ -77,10 +84,11 @@ def diagnose(closures: Closures) -> dict[int, Diagnosis]:
     angle_keys = (paths.station * count + np.minimum(paths.behind, paths.ahead)) * count
     angle_keys += np.maximum(paths.behind, paths.ahead)
     angles, legs = _wrong_angles(closures), _wrong_legs(closures)
+    scales, too_long = _wrong_scales(closures), legs.error >= courses.length
     scores = np.column_stack(
         [
             np.where(courses.angle_variance > 0, _with_other_closures(closures, angles, angle_keys), np.inf),
-            np.where(paths.is_last, np.inf, _with_other_closures(closures, legs, courses.leg)),
+            np.where(paths.is_last | too_long, np.inf, _with_other_closures(closures, legs, courses.leg)),
         ]
     )
     booked, diagnoses = _angles_as_booked(closures), {}
@@ -96,7 +104,10 @@ def diagnose(closures: Closures) -> dict[int, Diagnosis]:
         # After a gross error the weights belong to a bent traverse, so a small share may remain.
         left = float(own[order[0]])
         allowed = max(closures.critical[path], 0.001 * closures.test_value[path])
-        diagnoses[path] = Diagnosis(suspects, bool(left <= allowed), left, bool(closures.improbable[path]))
+        scale = float(scales.error[start])
+        fits = scales.remainder[start] <= min(closures.critical[path], left + AS_LIKELY)
+        scale *= bool(fits and abs(scale) < _LARGEST_SCALE_ERROR)
+        diagnoses[path] = Diagnosis(suspects, bool(left <= allowed), left, bool(closures.improbable[path]), scale)
     return diagnoses
 
 
@@ -112,6 +123,13 @@ def _trials(closures: Closures, rows: Floats, angular: Floats, misclosure: Array
 def _wrong_legs(closures: Closures) -> Trials:
     path = closures.courses.paths.path
     return _trials(closures, leg_rows(closures.courses.bearing), closures.angular[path], closures.raw[path])
+
+
+def _wrong_scales(closures: Closures) -> Trials:
+    paths = closures.courses.paths
+    chord = np.nan_to_num(paths.total(closures.courses.steps))[paths.path]
+    rows = np.column_stack([np.zeros(len(chord)), east_north(chord)])
+    return _trials(closures, rows, closures.angular[paths.path], closures.raw[paths.path])
 
 
 def _wrong_angles(closures: Closures) -> Trials:

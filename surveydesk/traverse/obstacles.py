@@ -39,7 +39,9 @@ def traverse_network(job: Job, progress: Progress) -> Provisional:
     if obstacles := obstacles_of(rough):
         raise NotTraverseNetwork(_in_the_way(problem.job, obstacles), problem.job, obstacles)
     if not rough.traversed.any():
-        raise NotTraverseNetwork(f"The job has no traverse: no legs with angles between them. {_OFFER}.", job)
+        all_known = len(rough.legs.first) and (rough.control[rough.legs.first] & rough.control[rough.legs.second]).all()
+        reason = "every leg joins two control points" if all_known else "no legs with angles between them"
+        raise NotTraverseNetwork(f"The job has no traverse: {reason}. {_OFFER}.", job)
     _require_whole_control(problem)
     provisional = provisional_from(rough, progress)
     if (loose := np.isfinite(provisional.position) & ~provisional.placed).any():

@@ -50,7 +50,8 @@ def _in_plan(framework: Framework) -> Problem:
     if len(rows := problem.rows_of(*_OF_HEIGHTS)):
         problem = problem.without_observations(rows, ["This method works in plan only."] * len(rows)).with_warning(
             "This method works in plan only, so no height is adjusted. Zenith angles and height differences "
-            f"({len(rows):,} in all) only make the slope distances horizontal. For heights use the general method."
+            f"({len(rows):,} in all) only make the slope distances horizontal. "
+            "The general method adjusts the heights too, and its positions can differ from these."
         )
     points = problem.job.points
     to_find = points.enabled & (points.name != "") & ~(problem.fixed | (points.roles == Role.UNUSED)).any(axis=1)

@@ -1,6 +1,7 @@
 """Every closure of a job: of its traverses, the routes between its control points, its loops and its levelling."""
 
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import takewhile
@@ -16,6 +17,7 @@ from surveydesk.survey.kinds import Kind
 from surveydesk.survey.traverses import Traverse
 from surveydesk.traverse.bearings import Provisional
 from surveydesk.traverse.blunders import Diagnosis, diagnose
+from surveydesk.traverse.booking import with_side
 from surveydesk.traverse.closures import Closures
 from surveydesk.traverse.courses import courses_of
 from surveydesk.traverse.detection import Layout, is_mesh, legs_along, route_name
@@ -25,6 +27,10 @@ from surveydesk.traverse.paths import Path, Paths
 from surveydesk.traverse.preparation import provisional_from, rough_framework, unfinished_problem
 
 ClosureKind = Literal["traverse", "route", "loop"]
+_GROSS, _ABOUT_RIGHT = 100, 10
+"""As severities."""
+_MOST_RETRIED, _MOST_OBSERVATIONS = 8, 2_000
+"""Each try of the other side reviews the whole job again."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +66,25 @@ class Review:
 
     @cached_property
     def diagnoses(self) -> dict[int, Diagnosis]:
-        return diagnose(self.closures)
+        return {} if self.wrong_side else diagnose(self.closures)
+
+    @cached_property
+    def wrong_side(self) -> list[int]:
+        """The booked traverses whose gross misclosures vanish if their angles count from the other side."""
+        if self.severity.max(initial=0) < _GROSS or len(self.job.observations) > _MOST_OBSERVATIONS:
+            return []
+        booked = [row for row, each in enumerate(self.traverses) if each in self.job.traverses.routes]
+        failed = sorted((row for row in booked if self.closures.failed[row]), key=lambda row: -self.severity[row])
+        tries = [[row] for row in failed[:_MOST_RETRIED]] + [sorted(failed)] * (len(failed) > 1)
+        return next((rows for rows in tries if self._closes_from_other_side(rows)), [])
+
+    def _closes_from_other_side(self, rows: list[int]) -> bool:
+        job = self.job
+        with suppress(ValueError):  # An angle that is a mean of several readings cannot be retyped.
+            for traverse in (self.traverses[row] for row in rows):
+                job = with_side(job, traverse, "left" if traverse.side == "right" else "right", keep_numbers=True)
+            return bool(review_of(job).severity.max(initial=0) < _ABOUT_RIGHT)
+        return False
 
     @cached_property
     def severity(self) -> Floats:
@@ -98,8 +122,9 @@ class Review:
     @cached_property
     def disturbed(self) -> Bools:
         """The traverses that fail only because an error in another has moved their nodal points."""
-        disturbed = self.closures.failed & self.closures.courses.on_nodes & bool(self.culprits)
-        disturbed[list(self.culprits)] = False
+        guilty = [*self.culprits, *self.wrong_side]
+        disturbed = self.closures.failed & self.closures.courses.on_nodes & bool(guilty)
+        disturbed[guilty] = False
         return disturbed
 
     @cached_property

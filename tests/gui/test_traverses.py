@@ -12,6 +12,7 @@ from surveydesk.network.adjust import adjust_network
 from surveydesk.survey.job import Job
 from surveydesk.survey.kinds import Kind
 from surveydesk.survey.observations import Observations
+from surveydesk.survey.points import Points
 from surveydesk.traverse.classical import adjust_classical
 from tests.examples.traverse_network import nodal_example
 from tests.traverse.simulated import by_method, link, one_node, with_error
@@ -218,3 +219,39 @@ def test_a_levelling_job_opens_on_its_loops(desk, traverses):
     desk.click_cell(pages.levelling.grid, 0, "Misclosure")
     assert desk.cell(pages.levelling.grid, 0, "Misclosure").lstrip("+-") == "3.0"
     assert len(desk.session.selection.observation_ids) == 3
+
+
+@pytest.mark.parametrize("title", ["Points", "Traverses"])
+def test_undo_works_straight_after_a_change_of_tab(desk, traverses, title):
+    desk.load(nodal_example())
+    before = desk.session.job
+    desk.click_cell(desk.tab("Observations").grid, 0, "Value")
+    desk.type("123.45\n")
+    desk.tab(title)
+    desk.press("Ctrl+Z")
+    assert desk.session.job is before
+
+
+def test_a_column_that_grows_takes_its_room_from_the_last(desk, traverses):
+    desk.window.beside.setSizes([950, 400])
+    book(desk, LINK)
+    grid = traverses.editing.view.book.grid
+    hold(desk, grid, 1, 7410950.304, 4957860.1)
+    assert grid.horizontalScrollBar().maximum() == 0
+
+
+def test_f4_shows_the_levelling_of_a_job_that_has_nothing_else(desk, traverses):
+    ring = Observations.of(
+        kind=[Kind.HEIGHT_DIFFERENCE] * 3, station=list("ABC"), target=list("BCA"), value=[1, 2, -3.001]
+    )
+    desk.load(Job(points=Points.of(name=list("ABC")), observations=ring))
+    for _ in range(2):
+        desk.press("F4")
+        assert traverses.results.view.page is traverses.results.view.levelling
+
+
+def test_shifts_too_small_to_matter_get_a_scale_of_their_own(desk, traverses):
+    desk.load(one_node(1).job())
+    desk.menu("Compare the methods")
+    desk.settle()
+    assert [shape.magnification for shape in traverses.results.shifts.shapes] == ["Shifts"]

@@ -7,12 +7,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from surveydesk.network.adjust import adjust_network
+from surveydesk.report.traverse_verdicts import overall_verdict, ratio_text
 from surveydesk.survey.instruments import ARCSECOND
 from surveydesk.survey.job import Job
 from surveydesk.survey.kinds import Kind
 from surveydesk.survey.observations import Observations
 from surveydesk.survey.points import Points, Role
 from surveydesk.survey.traverses import ClosureLimits, Traverse, TraverseBook
+from surveydesk.traverse.booking import with_side
 from surveydesk.traverse.review import review_of
 from tests.traverse.simulated import Survey, link, network, one_node, with_error
 
@@ -170,3 +172,52 @@ def test_level_loops_lines_and_repeated_sections():
     assert levels.limit[1] == pytest.approx(0.012 * math.sqrt(1.5))
     assert levels.sd[1] == pytest.approx(0.002 * math.sqrt(1.5))
     assert levels.failed.tolist() == [True, True, False]
+
+
+def booked(survey, *routes):
+    return replace(survey.job(), traverses=TraverseBook(routes))
+
+
+def from_other_side(job, *routes):
+    for route in routes:
+        job = with_side(job, route, "right", keep_numbers=True)
+    return job
+
+
+@pytest.mark.parametrize("wrong", ["A", "B", "ABC"])
+def test_angles_booked_on_the_wrong_side_are_named_as_such(wrong):
+    routes = {
+        end: Traverse(end, (end, *(f"{end.lower()}{n}" for n in (1, 2, 3)), "N"), f"R{end}", "a3" * (end != "A"))
+        for end in "ABC"
+    }
+    job = from_other_side(booked(one_node(3), *routes.values()), *(routes[end] for end in wrong))
+    review = review_of(job)
+    assert [review.names[row] for row in review.wrong_side] == list(wrong)
+    assert not review.diagnoses
+    assert "wrong side" in overall_verdict(review).text
+    assert review.at_fault[:3].tolist() == [end in wrong for end in "ABC"]
+
+
+def test_a_gross_angle_is_not_taken_for_the_wrong_side():
+    job = booked(link(2), Traverse("T", ("A", "1", "2", "3", "4", "B"), "RA", "RB"))
+    review = review_of(with_error(job, 4, 0.5))
+    assert not review.wrong_side
+    assert "angle at 2" in overall_verdict(review).text
+
+
+def test_no_leg_is_too_long_by_more_than_its_length():
+    job = straight()
+    moved = job.points.edited(job.points.find(["B", "RB"]), east=np.array([150.0, 250.0]))
+    assert all(each.angular for each in review_of(replace(job, points=moved)).diagnoses[0].suspects)
+
+
+def test_a_forgotten_scale_factor_is_named():
+    job = link(4, noise=0).job()
+    legs = np.flatnonzero(job.observations.kind == Kind.DISTANCE)
+    job = replace(job, observations=job.observations.edited(legs, value=job.observations.value[legs] * 1.0004))
+    assert "all legs 400 ppm too long" in overall_verdict(review_of(job)).text
+    assert "scale" not in overall_verdict(review_of(with_error(link(4).job(), 4, 0.001))).text
+
+
+def test_a_misclosure_longer_than_the_traverse_has_a_ratio():
+    assert (ratio_text(0.517), ratio_text(39.7), ratio_text(45_299)) == ("1:0.51", "1:39", "1:45,200")

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QModelIndex
+from PySide6.QtWidgets import QWidget
 
 from surveydesk.drawing.shapes import Layer, Plan
 from surveydesk.drawing.traverse_layers import comparison_layer, vector_mean_plan
@@ -110,8 +111,13 @@ class ClosureResults:
             view.sheet_facts.set_blocks([])
             view.show_nodes([], None, self._session.job.settings.units)
         elif first and view.page in (view.closures, view.levelling):
-            only_levels = reviewed.review.levels.names and not reviewed.review.names
-            view.turn_to(view.levelling if only_levels else view.closures)
+            view.turn_to(self.first_page)
+
+    @property
+    def first_page(self) -> QWidget:
+        """The closures of the levelling, if there are no others."""
+        review = self._state.latest.review if self._state.latest else None
+        return self.view.levelling if review and review.levels.names and not review.names else self.view.closures
 
     @property
     def shifts(self) -> Layer | None:

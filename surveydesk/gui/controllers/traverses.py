@@ -60,7 +60,7 @@ class TraverseController(QObject):
             self.methods[choice].setCheckable(True)
         pages = self.results.view
         bench.add_action("Compute/traverses", "New &traverse", self.editing.new_traverse, "Ctrl+T")
-        bench.add_action("Compute/traverses", "&Closures", partial(self._show_page, pages.closures), "F4")
+        bench.add_action("Compute/traverses", "&Closures", lambda: self._show_page(self.results.first_page), "F4")
         bench.add_action("Compute/traverses", "Com&pare the methods", partial(self._show_page, pages.comparison))
         bench.add_action("Compute/traverses", "Closure l&imits…", self.edit_limits)
         bench.add_action("File/export", "Export traverse field &books…", self.export_books)

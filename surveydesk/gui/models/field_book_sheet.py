@@ -99,7 +99,7 @@ class FieldBookSheet(SheetModel):
             return field(AXES[axis], AXES[axis].title(), values, _HINTS["east"], 9)
 
         return [
-            Field("point", Column("Point", np.array(points, object), points.__getitem__, numeric=False), 7),
+            Field("point", Column("Point", np.array(points, object), points.__getitem__, numeric=False), 5),
             measured("angle", "Angle", _HINTS[side]),
             measured("distance", "Distance", _HINTS["distance"]),
             measured("bearing", "Bearing", _HINTS["bearing"]),
@@ -133,7 +133,7 @@ class FieldBookSheet(SheetModel):
 
     def remark(self, row: int) -> str:
         if row == 0 and not self.traverse.stations:
-            return "Type the backsight, if any. Enter leads on to station, angle and distance; Tab to every cell."
+            return "Type the backsight, if any. Enter leads on to station, angle and distance; Tab to the other cells."
         means = [
             f"the {key} comes from {count_of(len(set(entries[row].rows)), 'observation')}"
             for key, entries in self._entries.items()

@@ -16,6 +16,8 @@ _NEXT_CELLS = {"point": ("angle", "distance"), "angle": ("distance",), "east": (
 class FieldBookGrid(SheetGrid):
     """Enter follows the booking: station, angle, distance, next station. So the numeric keypad is enough."""
 
+    padding = 8  # Tight, so that national coordinates are in view on a small screen.
+
     def __init__(self, model: FieldBookSheet) -> None:
         super().__init__(model)
         self.setSortingEnabled(False)
