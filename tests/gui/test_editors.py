@@ -222,3 +222,96 @@ def test_rows_are_switched_off_by_tick_by_key_and_with_a_reason(desk, observatio
     rows = desk.session.job.observations
     assert rows.enabled[:4].tolist() == [False, False, False, True]
     assert rows.note[2] == "prism fell"
+
+
+def test_a_new_job_takes_the_first_key(desk, points):
+    desk.tab("Observations")
+    desk.press("Ctrl+N")
+    desk.type("A\t10\t20\n")
+    assert desk.session.job.points.name.tolist() == ["A"]
+    assert desk.session.job.points.coordinates[0, :2].tolist() == [10, 20]
+
+
+def test_arrows_leave_a_cell_that_is_typed_over_but_not_one_opened_with_f2(desk, points):
+    desk.click_cell(points, 0, "East")
+    desk.type("10")
+    desk.press("Right")
+    desk.type("20\n")
+    assert desk.session.job.points.coordinates[0, :2].tolist() == [10, 20]
+    desk.press("Shift+Return")
+    for key in ("F2", "Home", "Right"):
+        desk.press(key)
+    desk.type("5\n")
+    assert desk.session.job.points.north[0] == 250
+
+
+def test_shift_tab_selects_one_cell(desk, points):
+    desk.click_cell(points, 0, "North")
+    desk.type("1")
+    desk.qtbot.keyClick(QApplication.focusWidget(), Qt.Key.Key_Backtab, SHIFT)
+    desk.settle()
+    assert points.selected_block()[1] == [2]
+
+
+def test_a_choice_is_taken_from_the_list(desk, points):
+    desk.click_cell(points, 0, "Role")
+    desk.press("Alt+Down")
+    choices = points.indexWidget(points.currentIndex()).view()
+    assert choices.isVisible()
+    assert choices.currentIndex().data() == "fixed"
+    desk.qtbot.keyClick(choices, Qt.Key.Key_Up)
+    desk.qtbot.keyClick(choices, Qt.Key.Key_Return)
+    desk.settle()
+    assert desk.session.job.points.role_east[0] == Role.NEW
+
+
+def test_switch_off_acts_on_the_highlighted_row_after_rows_have_moved(desk, observations):
+    def selected():
+        return desk.session.selection.observation_ids.tolist()
+
+    desk.click_cell(observations, 2, "Kind")
+    for key in ("Ins", "Ctrl+Z"):
+        desk.press(key)
+        assert selected() == [desk.session.job.observations.id[2]]
+    desk.session.select(observation_ids=(chosen := selected()))
+    desk.press("Ctrl+Y")
+    assert desk.session.job.observations.id[observations.selected_rows()].tolist() == chosen == selected()
+    assert desk.window.statusBar().currentMessage() == "Redone: insert 1 observation"
+
+
+def test_del_deletes_no_row_of_which_only_a_cell_is_selected(desk, points, job):
+    points.selectRow(0)
+    desk.click_cell(points, 3, "Note", Qt.KeyboardModifier.ControlModifier)
+    desk.press("Del")
+    assert len(desk.session.job.points) == len(job.points)
+
+
+def test_a_name_that_is_erased_and_then_typed_is_a_renaming(desk, points, job):
+    desk.click_cell(points, 4, "Name")
+    desk.press("Backspace")
+    assert "call this point P1_1" in desk.tab("Points").notice.label.text()
+    desk.click_cell(points, 4, "Name")
+    desk.type("Tower\n")
+    np.testing.assert_array_equal(desk.session.job.ends, job.ends)
+    assert not desk.session.job.unread
+
+
+def test_a_renaming_does_not_merge_with_a_point_that_only_the_observations_name(desk, job):
+    desk.load(job.without_rows("points", [1]))
+    desk.click_cell(points := desk.tab("Points").grid, 0, "Name")
+    desk.type("P0_1\n")
+    assert desk.cell(points, 0, "Name") == "⚠ P0_1"
+    assert desk.session.job.observations is job.observations
+
+
+def test_the_directions_of_a_second_set_stay_in_it(desk):
+    desk.click_cell(desk.tab("Observations").grid, 0, "Kind")
+    desk.type("dir\tA\tB\t0\t\t2\ndist\tA\tB\t100\ndir\tA\tC\t50\n")
+    assert desk.session.job.observations.set[[0, 2]].tolist() == [2, 2]
+
+
+def test_the_reason_does_not_cover_its_row(desk, observations):
+    last = observations.rowAt(observations.viewport().height() - observations.rowHeight(0))
+    desk.click_cell(observations, last, "Target")
+    desk.press("Del")
+    assert observations.viewport().rect().contains(observations.visualRect(observations.currentIndex()))

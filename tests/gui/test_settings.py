@@ -73,3 +73,8 @@ def test_a_grid_by_its_epsg_code(desk, code, epsg, message):
     assert desk.session.job.settings.reductions.epsg == epsg
     desk.press("F5")
     assert ("Reduction" in [each.title for each in desk.tab("Residuals").model.table.columns]) == bool(epsg)
+
+
+def test_the_title_takes_the_first_key(desk):
+    change_settings(desk, lambda dialog: desk.qtbot.keyClicks(dialog.focusWidget(), "Lot 7"))
+    assert desk.session.job.settings.title == "Lot 7"

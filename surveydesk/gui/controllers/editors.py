@@ -25,8 +25,8 @@ class EditorsController:
         self.points, self.observations = SheetView(PointSheet(bench)), SheetView(ObservationSheet(bench))
         bench.add_editor("Points", self.points)
         bench.add_editor("Observations", self.observations)
-        self._undo = bench.add_action("Edit/undo", "&Undo", self._session.undo, "Ctrl+Z", "undo")
-        self._redo = bench.add_action("Edit/undo", "&Redo", self._session.redo, "Ctrl+Y; Ctrl+Shift+Z", "redo")
+        self._undo = bench.add_action("Edit/undo", "&Undo", partial(self._travel, back=True), "Ctrl+Z", "undo")
+        self._redo = bench.add_action("Edit/undo", "&Redo", self._travel, "Ctrl+Y; Ctrl+Shift+Z", "redo")
         for text, command in self.points.grid.commands.items():
             # The keys belong to the grid that has the focus; the menu only shows them.
             keys = command.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
@@ -49,6 +49,13 @@ class EditorsController:
         view = self.points if table == "points" else self.observations
         self._bench.show_tab(view)
         view.go_to(row, key)
+
+    def _travel(self, back: bool = False) -> None:
+        """Say what it was: the step may lie in another tab, or out of view."""
+        session = self._session
+        if steps := session.undo_steps if back else session.redo_steps:
+            self._bench.tell(f"{'Undone' if back else 'Redone'}: {steps[-1].text}")
+            (session.undo if back else session.redo)()
 
     def _name_steps(self) -> None:
         session = self._session

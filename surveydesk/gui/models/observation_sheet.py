@@ -114,7 +114,7 @@ class ObservationSheet(JobSheet[Observations]):
         return None, job.observations.id
 
     def new_row(self, above: Row) -> Row:
-        return {"kind": above["kind"]}
+        return {"kind": above["kind"], "set": above["set"]}
 
     def table_fields(self, job: Job) -> list[TableField]:
         rows, units = job.observations, job.settings.units

@@ -15,8 +15,9 @@ from surveydesk.gui.models.job_sheet import JobSheet
 from surveydesk.gui.models.sheet_model import Cell
 from surveydesk.gui.models.table_sheet import Row, TableField, enabled_field, length_field, small_field, text_field
 from surveydesk.report.document import Column
-from surveydesk.survey.job import Job
+from surveydesk.survey.job import END_COLUMNS, Job
 from surveydesk.survey.kinds import USES_AXIS, Kind
+from surveydesk.survey.names import coded
 from surveydesk.survey.points import AXES, HEIGHT, Points, Role
 
 if TYPE_CHECKING:
@@ -60,6 +61,18 @@ def read_role(text: str, row: Row, observed: Bools) -> Row:
             axes = axes or list(AXES[HEIGHT:] if observed[HEIGHT] and not observed[0] else AXES[:HEIGHT])
         roles.update(dict.fromkeys(axes, meant[0]))
     return {f"role_{axis}": role for axis, role in roles.items()}
+
+
+def _why_not_renamed(job: Job, old: str, new: str) -> str:
+    def observed(name: str) -> bool:
+        return any(name in coded(getattr(job.observations, column)).distinct for column in END_COLUMNS)
+
+    if not new:
+        # The old name stays behind the blank cell, so that the next one typed is still a renaming.
+        return f"The observations call this point {old}. Type its new name, or delete the row." * observed(old)
+    if new in job.points.row_by_name or (observed(new) and observed(old)):
+        return f"Another point is called {new}. Choose another name, or merge the two (Edit menu)."
+    return ""
 
 
 class PointSheet(JobSheet[Points]):
@@ -126,9 +139,8 @@ class PointSheet(JobSheet[Points]):
         if len(cells) > 1 or key != "name" or row >= len(job.points):
             return super().written(job, cells)
         old, new, points = job.points.name[row], text.strip(), job.points
-        if not old or not new or new == old or (points.name == old).sum() > 1:
+        if not old or new == old or (points.name == old).sum() > 1:
             return super().written(job, cells)
-        if new in points.row_by_name:
-            reason = f"Another point is called {new}. Choose another name, or merge the two (Edit menu)."
+        if reason := _why_not_renamed(job, old, new):
             return self.with_unread(job, {**self.unread_of(job), (points.id.item(row), key): (new, reason)})
-        return super().written(replace(job.renamed(old, new), points=points), cells)
+        return super().written(replace(job.renamed(old, new), points=points) if new else job, cells)

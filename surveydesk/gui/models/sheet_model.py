@@ -55,6 +55,8 @@ class SheetModel(GridModel):
     """It follows the session's job by itself. Call `refresh` once it is set up, and when anything else changes."""
 
     refreshed = Signal()
+    rows_moved = Signal()
+    """Rows were inserted or deleted, so that lines show other rows."""
 
     spare_lines = 1
     """The last line takes a new row. Set it to 0 for a sheet that cannot grow by typing."""
@@ -103,8 +105,10 @@ class SheetModel(GridModel):
         self.fields = self.fields_of(job)
         table, ids = Table([each.column for each in self.fields], "", None, *self.linked_ids(job)), self.row_ids(job)
         order = self._kept_order(ids) if self.arranged and ids is not None else None
-        self._ids = np.zeros(0, np.int64) if ids is None else ids
+        before, self._ids = self._ids, np.zeros(0, np.int64) if ids is None else ids
         self.set_table(table, order)
+        if before is not self._ids and not np.array_equal(before, self._ids):
+            self.rows_moved.emit()
         self.refreshed.emit()
 
     def _kept_order(self, ids: Ints) -> Ints:

@@ -29,6 +29,7 @@ class SettingsDialog(QDialog):
         self.setLayout(column_of(self.tabs, self.notice, self.buttons, margin=9))
         self.notice.hide()
         self.resize(620, 520)
+        self.general.title.setFocus()
 
     def accept(self) -> None:
         # Moving the focus ends the editing of a cell.

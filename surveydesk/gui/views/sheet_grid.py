@@ -3,24 +3,16 @@
 import csv
 import io
 
-from PySide6.QtCore import QEvent, QModelIndex, QObject, Qt, Signal
-from PySide6.QtGui import QAction, QGuiApplication, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import (
-    QAbstractItemDelegate,
-    QAbstractItemView,
-    QComboBox,
-    QLineEdit,
-    QStyledItemDelegate,
-    QStyleOptionViewItem,
-    QWidget,
-)
+import numpy as np
+from PySide6.QtCore import QItemSelectionModel, QModelIndex, Qt
+from PySide6.QtGui import QAction, QGuiApplication, QKeyEvent, QKeySequence, QMouseEvent
+from PySide6.QtWidgets import QAbstractItemDelegate, QAbstractItemView, QComboBox, QWidget
 
-from surveydesk.gui.models.grid_model import EDIT, Index
 from surveydesk.gui.models.sheet_model import OFF, ON, Cell, SheetModel
+from surveydesk.gui.views.cell_editor import ENTER, CellEditor
 from surveydesk.gui.views.grid_view import GridView
 
 _Key, _Move, _Trigger = QKeySequence.StandardKey, QAbstractItemView.CursorAction, QAbstractItemView.EditTrigger
-_ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
 
 def clipboard_rows(text: str) -> list[list[str]]:
@@ -33,44 +25,6 @@ def clipboard_rows(text: str) -> list[list[str]]:
         return [line.split("\t") for line in text.splitlines()]
 
 
-def _leaves_cell(event: QKeyEvent) -> bool:
-    opens_list = event.modifiers() & Qt.KeyboardModifier.AltModifier
-    return event.key() in (*_ENTER, Qt.Key.Key_Up, Qt.Key.Key_Down) and not opens_list
-
-
-class _CellEditor(QStyledItemDelegate):
-    left_by = Signal(object)
-
-    def __init__(self, grid: "SheetGrid") -> None:
-        super().__init__(grid)
-        self._model = grid.sheet
-
-    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
-        if not (choices := self._model.fields[index.column()].choices):
-            return QLineEdit(parent, frame=False)
-        editor = QComboBox(parent, editable=True, frame=False, insertPolicy=QComboBox.InsertPolicy.NoInsert)
-        editor.addItems(list(choices))
-        editor.setMaxVisibleItems(len(choices))
-        editor.view().setMinimumWidth(editor.view().sizeHintForColumn(0) + 20)
-        editor.activated.connect(lambda: self.commitData.emit(editor))
-        return editor
-
-    def setEditorData(self, editor: QWidget, index: Index) -> None:
-        # Qt calls this again whenever the sheet is refreshed, which must not wipe out what is being typed.
-        line = editor.lineEdit() if isinstance(editor, QComboBox) else editor
-        if isinstance(line, QLineEdit) and not line.isModified():
-            line.setText(self._model.data(index, EDIT) or "")
-            line.selectAll()
-
-    def eventFilter(self, editor: QObject, event: QEvent) -> bool:
-        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and _leaves_cell(event):
-            self.commitData.emit(editor)
-            self.closeEditor.emit(editor, QAbstractItemDelegate.EndEditHint.NoHint)
-            self.left_by.emit(event)
-            return True
-        return super().eventFilter(editor, event)
-
-
 class SheetGrid(GridView):
     """Tab moves right. Enter moves down, and back to the column in which the tabbing began."""
 
@@ -79,9 +33,10 @@ class SheetGrid(GridView):
         self.sheet = model
         self._tabbed_from: int | None = None
         self._tabbed_to = (-1, -1)
-        editor = _CellEditor(self)
-        editor.left_by.connect(self.keyPressEvent, Qt.ConnectionType.DirectConnection)
-        self.setItemDelegate(editor)
+        self._editor = CellEditor(self, model)
+        self._editor.left_by.connect(self.keyPressEvent, Qt.ConnectionType.DirectConnection)
+        self.setItemDelegate(self._editor)
+        model.rows_moved.connect(self._keep_selection)
         self.setEditTriggers(_Trigger.DoubleClicked | _Trigger.EditKeyPressed | _Trigger.AnyKeyPressed)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.commands: dict[str, QAction] = {}
@@ -104,11 +59,19 @@ class SheetGrid(GridView):
             self.commitData(editor)
             self.closeEditor(editor, QAbstractItemDelegate.EndEditHint.NoHint)
 
+    def _keep_selection(self) -> None:
+        """Other rows have slid under the highlight. Commands such as Switch off must act on what is highlighted."""
+        if self.sheet.session.selection.origin is self:
+            self.share_selection()
+        else:
+            self.follower.request()
+
     def go_to(self, row: int, key: str) -> None:
-        """Put the cursor on a cell, if its row is in view."""
+        """Put the cursor on a cell, if its row is in view. The row past the last is the new one."""
         keys = [field.key for field in self.sheet.fields]
-        for line in (self.sheet.order == row).nonzero()[0].tolist():
-            self.setCurrentIndex(self.sheet.index(line, keys.index(key) if key in keys else self._first_column(line)))
+        lines = [len(self.sheet.order)] if row == len(self.sheet.table) else np.flatnonzero(self.sheet.order == row)
+        for line in map(int, lines):
+            self._choose(self.sheet.index(line, keys.index(key) if key in keys else self._first_column(line)))
 
     def _first_column(self, line: int) -> int:
         return next((each for each in range(self.sheet.columnCount()) if self.sheet.accepts(line, each)), 0)
@@ -137,27 +100,48 @@ class SheetGrid(GridView):
         super().closeEditor(editor, hints.NoHint)
         if hint in (hints.EditNextItem, hints.EditPreviousItem):
             move = _Move.MoveNext if hint == hints.EditNextItem else _Move.MovePrevious
-            self.setCurrentIndex(self.moveCursor(move, Qt.KeyboardModifier.NoModifier))
+            self._choose(self.moveCursor(move, Qt.KeyboardModifier.NoModifier))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         current = self.currentIndex()
-        if event.key() in _ENTER and current.isValid():
+        if event.key() in ENTER and current.isValid():
             tabbed = self._tabbed_to == (current.row(), current.column())
             column = self._tabbed_from if tabbed and self._tabbed_from is not None else current.column()
             self._tabbed_from = None
-            self.setCurrentIndex(self.sheet.index(min(current.row() + 1, self.sheet.rowCount() - 1), column))
+            line = current.row() + (-1 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1)
+            self._choose(self.sheet.index(min(max(line, 0), self.sheet.rowCount() - 1), column))
+        elif event.key() == Qt.Key.Key_Down and event.modifiers() & Qt.KeyboardModifier.AltModifier:
+            self._list_choices()
         elif event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
             self.clear_cells()
         elif event.key() == Qt.Key.Key_Space and self._toggle_ticks():
             pass
         else:
-            if current.isValid() and event.text().strip() and event.text().isprintable():
+            typing = bool(event.text().strip()) and event.text().isprintable()
+            if typing and current.isValid():
                 self._leave_tick_box(current)
             super().keyPressEvent(event)
+            self._editor.overtyping = typing
+
+    def _choose(self, cell: QModelIndex) -> None:
+        """Unlike `setCurrentIndex`, this does not extend the selection while Shift or Ctrl is down."""
+        self.selectionModel().setCurrentIndex(cell, QItemSelectionModel.SelectionFlag.ClearAndSelect)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        super().mouseDoubleClickEvent(event)
+        self._list_choices()
+
+    def _list_choices(self) -> None:
+        current = self.currentIndex()
+        if current.isValid() and self.sheet.fields[current.column()].choices:
+            if not self.indexWidget(current) and self.sheet.accepts(current.row(), current.column()):
+                self.edit(current)
+            if isinstance(box := self.indexWidget(current), QComboBox):
+                box.showPopup()
 
     def _leave_tick_box(self, current: QModelIndex) -> None:
         if self.sheet.fields[current.column()].tick and current.row() >= len(self.sheet.order):
-            self.setCurrentIndex(current.siblingAtColumn(self._first_column(current.row())))
+            self._choose(current.siblingAtColumn(self._first_column(current.row())))
 
     def _toggle_ticks(self) -> bool:
         columns, rows = self.selected_block()[1], self.selected_rows().tolist()
@@ -186,7 +170,9 @@ class SheetGrid(GridView):
 
     def clear_cells(self) -> None:
         """Whole rows are deleted; other cells are emptied."""
-        if len(self.selected_block()[1]) == self.sheet.columnCount():
+        selection = self.selectionModel().selection()
+        widths = {selection.at(number).width() for number in range(selection.size())}
+        if widths == {self.sheet.columnCount()}:
             self.delete_rows()
         else:
             self._fill(dict.fromkeys(self._selected_cells(), ""), "clear cells")
@@ -244,11 +230,10 @@ class SheetGrid(GridView):
         lines = self.selected_block()[0]
         line = int(lines[0]) if len(lines) else len(self.sheet.order)
         self.sheet.insert_lines(line, max(len(self.selected_rows()), 1))
-        self.setCurrentIndex(self.sheet.index(line, self._first_column(line)))
+        self._choose(self.sheet.index(line, self._first_column(line)))
 
     def delete_rows(self) -> None:
         lines, column = self.selected_block()[0], max(self.currentIndex().column(), 0)
         if len(lines):
             self.sheet.delete_rows(self.selected_rows())
-            self.clearSelection()
-            self.setCurrentIndex(self.sheet.index(min(int(lines[0]), self.sheet.rowCount() - 1), column))
+            self._choose(self.sheet.index(min(int(lines[0]), self.sheet.rowCount() - 1), column))

@@ -79,4 +79,11 @@ class SheetView(QWidget):
                 faults += [f"Row {row + 1}: {fault}" for each in typed if (fault := model.fault(row, each.key))]
                 remark = model.remark(row) if line == current.row() else remark
         self.notice.tell(faults[0] if faults else remark, "bad" if faults else "plain")
+        was_in_view = self.grid.viewport().rect().contains(0, self.grid.visualRect(current).center().y())
         self.notice.setVisible(bool(faults or remark))
+        if was_in_view and self.isVisible() and (layout := self.layout()):
+            # The notice takes its room from the grid, and must not cover the row that it is about.
+            layout.activate()
+            sideways = self.grid.horizontalScrollBar().value()
+            self.grid.scrollTo(current)
+            self.grid.horizontalScrollBar().setValue(sideways)
