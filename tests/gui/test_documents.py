@@ -1,17 +1,20 @@
 """No work is lost: saving, closing, autosave, and faults of the program."""
 
+import os
 import shutil
 import sys
 
 import pytest
-from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QWidget
 
 from surveydesk.formats.job_file import job_bytes, read_job, save_job
 from surveydesk.gui.controllers.crashes import CrashController, log_path
 from surveydesk.gui.controllers.documents import DocumentController
-from surveydesk.gui.controllers.recovery import RecoveryController
+from surveydesk.gui.controllers.recovery import Copy, RecoveryController
+from surveydesk.gui.views.dialogs import choose
+from surveydesk.progress import quiet
 from tests.examples.networks import bridge_example
 
 
@@ -67,6 +70,12 @@ def test_a_save_that_fails_keeps_the_window_open(desk, path):
     assert desk.window.isVisible()
     assert "could not be written" in desk.messages[-1]
 
+    desk.answers += ["Save", "Save elsewhere…"]
+    desk.paths.append(path)
+    desk.window.close()
+    desk.qtbot.waitUntil(lambda: not desk.window.isVisible())
+    assert note_in(path) == "edited"
+
 
 def test_a_damaged_file_leaves_the_open_job_and_itself_as_they_were(desk, path):
     desk.load(job := bridge_example())
@@ -107,6 +116,24 @@ def test_unsaved_work_is_recovered_after_a_crash(desk, open_window, path):
     later.press("Ctrl+S")
     assert note_in(path) == "edited"
     assert list(recovery.own.path.parent.glob("*.sdjob")) == [recovery.own.path]
+
+
+def test_a_recovered_job_does_not_replace_a_file_that_was_saved_later(desk, open_window, path):
+    copy = Copy(desk.bench.controller(RecoveryController).own.path.with_name("crashed.sdjob"))
+    copy.write(bridge_example(), path.stem, path, quiet)
+    os.utime(copy.path, (0, path.stat().st_mtime - 60))
+    later = open_window(answers=["Recover"])
+    later.settle()
+    assert "was saved after this copy" in later.messages[-1]
+    assert later.session.modified
+    assert later.session.path is None
+
+
+def test_a_question_is_answered_by_a_letter(qtbot):
+    qtbot.addWidget(parent := QWidget())
+    QTimer.singleShot(0, lambda: qtbot.keyClick(QApplication.activeModalWidget(), "d"))
+    QTimer.singleShot(2000, parent, lambda: QApplication.activeModalWidget().reject())
+    assert choose(parent, "Unsaved changes", "Save?", ["Save", "Don't save", "Cancel"]) == "Don't save"
 
 
 @pytest.mark.qt_no_exception_capture

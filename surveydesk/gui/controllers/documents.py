@@ -6,10 +6,12 @@ from pathlib import Path
 
 from PySide6.QtCore import QSettings, QTimer
 
+from surveydesk.errors import SurveyDeskError
 from surveydesk.formats.job_file import SUFFIX, is_job_file, read_job, save_job
 from surveydesk.formats.text import read_bytes
+from surveydesk.gui.controllers.editors import EditorsController
 from surveydesk.gui.controllers.importing import ImportController
-from surveydesk.gui.views.dialogs import remember_folder
+from surveydesk.gui.views import dialogs
 from surveydesk.gui.workbench import Workbench
 from surveydesk.survey.job import Job
 from surveydesk.survey.settings import Settings
@@ -72,8 +74,12 @@ class DocumentController:
 
     def new(self) -> None:
         """The units stay: a surveyor's next job is usually like the last."""
-        settings = Settings(units=self._session.job.settings.units)
-        self.after_unsaved_work(lambda: self._session.load(Job(settings=settings), saved=True))
+
+        def begin() -> None:
+            self._session.load(Job(settings=Settings(units=self._session.job.settings.units)), saved=True)
+            self._bench.controller(EditorsController).go_to("points", 0)
+
+        self.after_unsaved_work(begin)
 
     def ask_open(self) -> None:
         if paths := self._bench.ask_open_paths("Open a job or field data", ["All files (*)", _JOBS]):
@@ -133,10 +139,15 @@ class DocumentController:
             if then:
                 then()
 
-        self._bench.run("Saving", lambda progress: save_job(job, path, progress), done, key="save")
+        def failed(error: SurveyDeskError) -> None:
+            answers = ["Save elsewhere…", "Cancel"]
+            if dialogs.choose(self._bench.window, "Not saved", str(error), answers, warning=True) == answers[0]:
+                self.save_as(then)
+
+        self._bench.run("Saving", lambda progress: save_job(job, path, progress), done, failed, key="save")
 
     def _remember(self, path: Path) -> None:
-        remember_folder(path)
+        dialogs.remember_folder(path)
         paths = list(dict.fromkeys([path, *recent_files()]))[:_MOST_RECENT]
         QSettings().setValue(_RECENT, "\n".join(map(str, paths)))
 

@@ -47,6 +47,12 @@ class Copy:
             return "", None
         return name, Path(home) if home else None
 
+    def older_than(self, file: Path) -> bool:
+        try:
+            return self.path.stat().st_mtime < file.stat().st_mtime
+        except OSError:
+            return False
+
     def remove(self) -> None:
         for path in (self.path, self._note, *self.path.parent.glob(f".{self.path.stem}.*.part")):
             with suppress(OSError):
@@ -120,6 +126,11 @@ class RecoveryController:
 
     def _take(self, copy: Copy, job: Job) -> None:
         self._session.load(job)
-        self._session.mark_saved(None, copy.note()[1])
+        home = copy.note()[1]
+        overtaken = home is not None and copy.older_than(home)
+        self._session.mark_saved(None, None if overtaken else home)
         self._recovered = copy
         self.autosave()
+        if overtaken:
+            text = f"{home} was saved after this copy was made. So that neither is lost, Save will ask for a name."
+            self._bench.warn("Recovered as a separate job", text)

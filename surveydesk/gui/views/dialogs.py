@@ -10,6 +10,14 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 _FOLDER = "folder"
 
 
+def _with_keys(answers: Sequence[str]) -> list[str]:
+    """An answer's first letter is its key, unless an earlier answer has that one."""
+    firsts = [answer[0] for answer in answers]
+    return [
+        "&" * (firsts.index(answer[0]) == place) + answer.replace("&", "&&") for place, answer in enumerate(answers)
+    ]
+
+
 def choose(
     parent: QWidget, title: str, text: str, answers: Sequence[str], details: str = "", warning: bool = False
 ) -> str:
@@ -18,7 +26,7 @@ def choose(
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setDetailedText(details)
     roles = [QMessageBox.ButtonRole.AcceptRole] * (len(answers) - 1) + [QMessageBox.ButtonRole.RejectRole]
-    buttons = [box.addButton(answer, role) for answer, role in zip(answers, roles, strict=True)]
+    buttons = [box.addButton(label, role) for label, role in zip(_with_keys(answers), roles, strict=True)]
     box.setDefaultButton(buttons[0])
     box.setEscapeButton(buttons[-1])
     box.exec()
