@@ -154,6 +154,7 @@ def test_a_row_of_the_reliability_shows_its_shifts_on_the_plan(desk):
         float(desk.cell(grid, 2, "Shift")), abs=0.05
     )
     assert "no residuals" in said(turn(desk, "Blunders", "Plots"))
+    assert "shifts" not in layers(desk)
 
 
 def test_reweighting_is_one_step(desk):
@@ -262,3 +263,27 @@ def test_stages(desk, tmp_path):
         desk.cell(page.table.grid, 0, "from measurements")
     )
     assert "control_share" in layers(desk)
+
+
+def test_a_measured_distance_stays_with_its_line_through_other_names_and_a_renaming(desk):
+    page = adjusted(desk, bridge_example())[1].pairs.page
+    desk.press("F9")
+    desk.type("Pier1\tPier2\t117.875\n")
+    desk.click(page.keep_button)
+    desk.press("F9")
+    desk.type("W1\t")
+    assert "measured" not in said(page)
+    assert not page.measured.text()
+    desk.press("F9")
+    desk.type("Pier1\t")
+    assert "agrees" in said(page)
+    desk.session.edit(desk.session.job.renamed("Pier1", "West"), "rename")
+    desk.press("F5")
+    assert page.names == ("West", "Pier2")
+    assert "agrees" in said(page)
+
+
+def test_a_job_that_cannot_be_adjusted_is_not_sent_back_to_f5(desk):
+    job = bridge_example()
+    adjusted(desk, job.with_table(job.points.edited([1, 2, 3], role_east=Role.NEW, role_north=Role.NEW)))
+    assert "could not be adjusted" in said(turn(desk, "Blunders", "Weights"))

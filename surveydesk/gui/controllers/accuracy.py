@@ -54,6 +54,7 @@ class AccuracyController:
     def show_distance(self) -> None:
         self._turn_to(self.pairs.page)
         self.pairs.page.start.setFocus()
+        self.pairs.page.start.selectAll()
         self._bench.with_result(lambda _: None)
 
     def _follow_job(self) -> None:

@@ -43,6 +43,8 @@ class BlunderController:
         bench.add_results("Blunders", self.pages)
         self.suspects.find_button.clicked.connect(self.find)
         self.suspects.accept_button.clicked.connect(self.accept)
+        self.pages.tabs.currentChanged.connect(self.study.draw_shifts)
+        bench.window.results.currentChanged.connect(self.study.draw_shifts)
         self._session.loaded.connect(self._forget)
         self._session.job_changed.connect(self._show)
         self._session.result_changed.connect(self._draw)

@@ -13,6 +13,9 @@ from surveydesk.network.result import Adjustment
 from surveydesk.progress import Progress
 from surveydesk.report.document import Paragraph
 
+_NOT_YET = "Adjust the job first: press F5."
+_REFUSED = "The job could not be adjusted. Problems gives the reason."
+
 
 class Answer(NamedTuple):
     show: Callable[[], object]
@@ -63,7 +66,7 @@ class Follower:
             self._page.say(Paragraph("Out of date: press F5.", "warning"))
             bench.set_layers(self._key, [])
         elif result is None:
-            self._blank(Paragraph("Adjust the job first: press F5."))
+            self._blank(Paragraph(_REFUSED if bench.session.failure and not bench.session.stale else _NOT_YET))
         else:
             store = bench.controller(CovarianceStore)
             self._page.set_faded(True)

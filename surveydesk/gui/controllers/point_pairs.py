@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
 from PySide6.QtWidgets import QPushButton
 
 from surveydesk.accuracy.covariances import Covariances
@@ -18,6 +19,7 @@ from surveydesk.progress import Progress
 from surveydesk.report import accuracy_pairs as words
 from surveydesk.report.document import Paragraph
 from surveydesk.survey.checks import PointPair
+from surveydesk.survey.points import Points
 
 _INVITATION = "Pick two points on the plan or in a table (Ctrl+click the second), or type their names."
 _NONE_KEPT = "No pair is kept. Pick two points, and press Keep under Distance: kept pairs go into the report."
@@ -37,11 +39,8 @@ class PointPairs:
         self.remove_button = QPushButton("Remove")
         self.remove_button.setToolTip("Remove the selected pairs from the job")
         self.page, self.kept = PairPage(), TablePage("Kept pairs", self._session, self.remove_button)
-        self._units, self._pairs, self._asked = (
-            self._session.job.settings.units,
-            self._session.job.checks.pairs,
-            PointPair(),
-        )
+        self._note_job()
+        self._asked = PointPair()
         self.page.set_pair(PointPair(), self._units)
         self._line = Follower(bench, self.page, self._plan_line, eager=True)
         self._list = Follower(
@@ -50,9 +49,17 @@ class PointPairs:
         self.page.edited.connect(self._follow_typing)
         self.page.keep_button.clicked.connect(self.keep)
         self.remove_button.clicked.connect(self.remove)
-        self._session.loaded.connect(lambda: self._ask((*self._session.job.checks.pairs, PointPair())[0]))
+        self._session.loaded.connect(self._begin_job)
         self._session.job_changed.connect(self._follow_job)
         self._session.selection_changed.connect(self._follow_selection)
+
+    def _note_job(self) -> None:
+        job = self._session.job
+        self._units, self._pairs, self._points = job.settings.units, job.checks.pairs, job.points
+
+    def _begin_job(self) -> None:
+        self._note_job()
+        self._ask((*self._pairs, PointPair())[0])
 
     def _ask(self, pair: PointPair) -> None:
         self.page.set_pair(pair, self._session.job.settings.units)
@@ -63,16 +70,35 @@ class PointPairs:
         if job.settings.units != self._units:
             self._units = job.settings.units
             self._ask(self._asked)
+        if (points := job.points) is not self._points:
+            before, self._points = self._points, points
+            self._follow_renaming(before)
         if job.checks.pairs != self._pairs:
             self._pairs = job.checks.pairs
             self._list.request()
 
+    def _follow_renaming(self, before: Points) -> None:
+        points, pair = self._points, self._asked
+        if pair.start and pair.end and points.name is not before.name and np.array_equal(points.id, before.id):
+            rows = before.find([pair.start, pair.end])
+            if (rows >= 0).all() and (names := points.name[rows].tolist()) != [pair.start, pair.end]:
+                self._ask(replace(pair, start=names[0], end=names[1]))
+
     def _follow_selection(self) -> None:
         if len(self._session.selection.point_ids) == 2 and len(names := selected_names(self._bench)) == 2:
-            kept = [pair for pair in self._session.job.checks.pairs if {pair.start, pair.end} == set(names)]
-            self._ask(replace(kept[0], start=names[0], end=names[1]) if kept else PointPair(names[0], names[1]))
+            self._ask(self._between(*names))
+
+    def _between(self, start: str, end: str) -> PointPair:
+        """With its measured distance, if the job keeps one."""
+        kept = [pair for pair in self._session.job.checks.pairs if {pair.start, pair.end} == {start, end}]
+        return replace(kept[0], start=start, end=end) if kept else PointPair(start, end)
 
     def _follow_typing(self) -> None:
+        start, end = self.page.names
+        asked = {self._asked.start, self._asked.end}
+        if {start, end} != asked and ("" not in asked or not self.page.measured.text()):
+            # A measured distance belongs to its own line.
+            self.page.set_measured(self._between(start, end), self._units)
         # Leaving a field unchanged must not disable Keep under the pointer that is about to press it.
         with suppress(ValueError):
             if self.page.pair(self._units) == self._asked and self.page.keep_button.isEnabled():

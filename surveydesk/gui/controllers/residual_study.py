@@ -47,8 +47,8 @@ class ResidualStudy:
         self.plots.kinds.activated.connect(lambda: plotter.request())
         bench.theme_changed.connect(self.plots.repaint_plots)
         self.reweight_button.clicked.connect(bench.add_action("Compute/blunders", "Re-&weight", self.reweight).trigger)
-        self._session.selection_changed.connect(self._draw_shifts)
-        self._session.result_changed.connect(self._draw_shifts)
+        self._session.selection_changed.connect(self.draw_shifts)
+        self._session.result_changed.connect(self.draw_shifts)
 
     @property
     def _planned(self) -> str:
@@ -74,7 +74,7 @@ class ResidualStudy:
         table, verdict = reliability_table(reliability, result), reliability_verdict(reliability, result)
         return Answer(partial(self.reliability.present, table, verdict))
 
-    def _draw_shifts(self) -> None:
+    def draw_shifts(self) -> None:
         """While the reliability is in view, the plan shows what an undetected error in the chosen row would do."""
         bench, result, ids = self._bench, self._session.current_result, self._session.selection.observation_ids
         bench.tasks.drop(_SHIFTS)

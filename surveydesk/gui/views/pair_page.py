@@ -49,15 +49,22 @@ class PairPage(Page):
     def set_pair(self, pair: PointPair, units: Units) -> None:
         self.start.setText(pair.start)
         self.end.setText(pair.end)
+        self.set_measured(pair, units)
+
+    def set_measured(self, pair: PointPair, units: Units) -> None:
         self.measured.setText(units.format_length(pair.measured) if pair.measured else "")
         self.measured_sd.setText(f"{pair.measured_sd / units.small_size():.6g}" if pair.measured_sd else "")
         self.measured.setPlaceholderText(f"optional [{units.length_symbol}]")
         self.measured_sd.setPlaceholderText(f"default [{units.small_symbol()}]")
 
+    @property
+    def names(self) -> tuple[str, str]:
+        return self.start.text().strip(), self.end.text().strip()
+
     def pair(self, units: Units) -> PointPair:
         """Raises ValueError with a sentence."""
         measured, sd = _positive(self.measured, units.parse_length), _positive(self.measured_sd, units.parse_small)
-        return PointPair(self.start.text().strip(), self.end.text().strip(), measured, measured and sd)
+        return PointPair(*self.names, measured, measured and sd)
 
     def present(self, quantities: Table | None, facts: list[tuple[str, str]], approximations: Table | None) -> None:
         self.quantities.set_table(quantities)

@@ -60,6 +60,7 @@ class ToleranceDialog(QDialog):
         self.setMinimumWidth(500)
         self.scope.currentIndexChanged.connect(self._show_chain)
         self._show_chain()
+        self.constant.selectAll()
 
     def _show_chain(self) -> None:
         self._form.setRowVisible(self._chain[0], self.scope.currentData() == "chain")
