@@ -3,12 +3,14 @@
 import re
 
 import pytest
+from PySide6.QtCore import QPoint
 from PySide6.QtGui import QAction
 
 from surveydesk.files import shipped
 from surveydesk.gui import theme
 from surveydesk.gui.controllers.appearance import restore_layout
 from surveydesk.gui.controllers.help import HelpController
+from surveydesk.gui.views.help_page import HelpPage, anchor_of
 
 
 @pytest.mark.parametrize("number", range(6))
@@ -54,6 +56,26 @@ def test_f1_opens_the_manual_which_can_be_searched(desk):
     manual = desk.bench.controller(HelpController).manual
     desk.qtbot.keyClicks(manual.search, "Takahashi\r")
     assert manual.text.textCursor().selectedText() == "Takahashi"
+    desk.qtbot.keyClicks(manual.search, "xx\r")
+    assert manual.not_found.isVisible()
+    desk.window.close()
+    assert not manual.isVisible()
+
+
+def test_help_on_the_keys_opens_at_their_heading(desk):
+    desk.menu("Keys")
+    page = desk.bench.controller(HelpController).manual.text
+    assert page.document().find("Ctrl+N").block().position() > page.cursorForPosition(QPoint(20, 20)).position() > 0
+
+
+def test_no_page_of_the_manual_is_wider_than_its_window(desk):
+    desk.press("F1")
+    manual = desk.bench.controller(HelpController).manual
+    manual.resize(1000, 600)
+    for number in range(manual.pages.count()):
+        manual.pages.setCurrentRow(number)
+        desk.settle()
+        assert manual.text.horizontalScrollBar().maximum() == 0, manual.pages.currentItem().text()
 
 
 def test_every_link_and_picture_of_the_manual_exists():
@@ -61,5 +83,17 @@ def test_every_link_and_picture_of_the_manual_exists():
     contents = shipped("docs", "README.md").read_text(encoding="utf-8")
     for page in pages:
         assert page.name == "README.md" or page.name in contents
-        for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8")):
-            assert (page.parent / link).exists(), f"{page.name}: {link}"
+        for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)", page.read_text(encoding="utf-8")):
+            assert (target := page.parent / (file or page.name)).exists(), f"{page.name}: {file}"
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+                assert anchor in map(anchor_of, headings), f"{page.name}: {file}#{anchor}"
+
+
+def test_a_table_of_the_manual_keeps_its_empty_cells_and_its_head(qtbot, tmp_path):
+    (tmp_path / "page.md").write_text("```\ncode\n```\n\n| A | B | C |\n|---|---|---|\n| 1 | | |\n", encoding="utf-8")
+    qtbot.addWidget(page := HelpPage())
+    page.load(tmp_path / "page.md")
+    table = page.document().find("1").currentTable()
+    assert table.cellAt(0, 0).firstCursorPosition().block().text() == "A"
+    assert table.cellAt(1, 0).columnSpan() == 1

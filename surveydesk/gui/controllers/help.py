@@ -19,14 +19,16 @@ class HelpController:
         self.manual: HelpWindow | None = None
         bench.add_action("Help/manual", "&Manual", self.show, "F1")
         bench.add_action("Help/manual", "&Tutorial", partial(self.show, "tutorial.md"))
-        bench.add_action("Help/manual", "&Keys", partial(self.show, "window.md"))
+        bench.add_action("Help/manual", "&Keys", partial(self.show, "window.md#keys"))
         bench.add_action("Help/about", "&About SurveyDesk", lambda: bench.choose("About SurveyDesk", _ABOUT, ["OK"]))
 
     def show(self, page: str = "") -> None:
         """Without a page, the manual opens where it was left."""
-        self.manual = self.manual or HelpWindow(self._bench.window)
+        if not self.manual:
+            self.manual = HelpWindow()
+            self._bench.window.closed.connect(self.manual.close)
+        self.manual.show()
         if page or self.manual.pages.currentRow() < 0:
             self.manual.show_page(page)
-        self.manual.show()
         self.manual.raise_()
         self.manual.activateWindow()

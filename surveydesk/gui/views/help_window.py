@@ -2,68 +2,53 @@
 
 import re
 
-from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QDesktopServices, QImageReader, QTextCursor, QTextDocument, QTextTable, QTextTableFormat
-from PySide6.QtWidgets import QDialog, QLineEdit, QListWidget, QTextBrowser, QWidget
+from PySide6.QtCore import QSize, Qt, QUrl
+from PySide6.QtGui import QDesktopServices, QKeySequence, QShortcut, QTextCursor
+from PySide6.QtWidgets import QDialog, QLineEdit, QListWidget
 
 from surveydesk.files import shipped
-from surveydesk.gui.views.widgets import column_of, row_of
+from surveydesk.gui.views.help_page import HelpPage
+from surveydesk.gui.views.widgets import column_of, plain_label, row_of
 
 _CONTENTS = "README.md"
-_IMAGE_WIDTH = 720
 
 
 class HelpWindow(QDialog):
-    def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent, Qt.WindowType.Window)
+    """It has no parent: it would otherwise stay on top of the window that the tutorial tells the user to work in."""
+
+    def __init__(self) -> None:
+        super().__init__(None, Qt.WindowType.Window)
         self.setWindowTitle("SurveyDesk manual")
         self._folder = shipped("docs")
         links = re.findall(r"\[([^\]]+)\]\(([\w-]+\.md)\)", (self._folder / _CONTENTS).read_text(encoding="utf-8"))
         self._files = [_CONTENTS, *(file for _, file in links)]
-        self.pages, self.text = QListWidget(), QTextBrowser(openLinks=False)
+        self.pages, self.text = QListWidget(), HelpPage()
         self.pages.addItems(["Contents", *(title for title, _ in links)])
         self.search = QLineEdit(placeholderText="Find (press Enter)")
         for widget in (self.pages, self.search):
             widget.setFixedWidth(self.pages.sizeHintForColumn(0) + 24)
-        self.text.document().setDocumentMargin(16)
-        self.setLayout(row_of(column_of(self.search, self.pages), self.text, margin=6))
-        self.resize(1020, 660)
-        self.pages.currentRowChanged.connect(self._load)
+        self.not_found = plain_label("Not found in the manual", wrap=False)
+        self.setLayout(row_of(column_of(self.search, self.not_found, self.pages), self.text, margin=6))
+        self.not_found.hide()
+        self.resize((self.screen().availableSize() * 0.9).boundedTo(QSize(1200, 900)))
+        self.pages.currentRowChanged.connect(lambda number: self.text.load(self._folder / self._files[number]))
+        self.search.textChanged.connect(self.not_found.hide)
+        QShortcut(QKeySequence.StandardKey.Find, self).activated.connect(self.search.setFocus)
         self.text.anchorClicked.connect(self._follow)
         self.search.returnPressed.connect(self._find)
 
-    def show_page(self, file: str) -> None:
-        self.pages.setCurrentRow(self._files.index(file) if file in self._files else 0)
-
-    def _load(self, number: int) -> None:
-        self.text.setSource(
-            QUrl.fromLocalFile(self._folder / self._files[number]), QTextDocument.ResourceType.MarkdownResource
-        )
-        document = self.text.document()
-        for frame in document.rootFrame().childFrames():
-            if isinstance(frame, QTextTable):
-                style: QTextTableFormat = frame.format()
-                style.setCellPadding(4)
-                style.setBottomMargin(10)
-                frame.setFormat(style)
-        cursor = QTextCursor(document)
-        while not (cursor := document.find("\ufffc", cursor)).isNull():
-            image = cursor.charFormat().toImageFormat()
-            image.setWidth(min(QImageReader(str(self._folder / image.name())).size().width(), _IMAGE_WIDTH))
-            cursor.setCharFormat(image)
+    def show_page(self, link: str) -> None:
+        """`link` is as in Markdown: a file, a heading after #, or both."""
+        file, _, anchor = link.partition("#")
+        if file or not anchor:
+            self.pages.setCurrentRow(self._files.index(file) if file in self._files else 0)
+        self.text.go_to(anchor)
 
     def _follow(self, link: QUrl) -> None:
         if link.scheme() in ("http", "https"):
             QDesktopServices.openUrl(link)
-            return
-        if link.fileName():
-            self.show_page(link.fileName())
-        block = self.text.document().begin()
-        while link.fragment() and block.isValid():
-            if block.blockFormat().headingLevel() and _anchor(block.text()) == link.fragment():
-                top = self.text.document().documentLayout().blockBoundingRect(block).top()
-                self.text.verticalScrollBar().setValue(round(top))
-            block = block.next()
+        else:
+            self.show_page(f"{link.fileName()}#{link.fragment()}")
 
     def _find(self) -> None:
         """The next place on this page, or else on the following ones."""
@@ -74,7 +59,4 @@ class HelpWindow(QDialog):
             if step <= len(self._files):
                 self.pages.setCurrentRow((start + step) % len(self._files))
                 self.text.moveCursor(QTextCursor.MoveOperation.Start)
-
-
-def _anchor(heading: str) -> str:
-    return re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+        self.not_found.show()
