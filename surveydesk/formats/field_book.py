@@ -91,7 +91,12 @@ class FieldBook:
         self.station = name
 
     def orient(self, backsight: str, reading: float, bearing: float) -> None:
-        """The circle was set on a backsight. Its bearing counts only if nothing else places that point."""
+        """The circle was set on a backsight."""
+        self.hold_bearing(backsight, bearing)
+        self._backsight, self._has_backsights = Pointing(backsight, self.line, reading), True
+
+    def hold_bearing(self, backsight: str, bearing: float) -> None:
+        """A stated bearing counts only if nothing else places that point."""
         self._require_other(backsight)
         point = self.built.point(backsight, self.line)
         if not math.isnan(bearing) and math.isnan(point.coordinates[EAST]) and backsight not in self.observed:
@@ -100,7 +105,6 @@ class FieldBook:
             )
             self.built.remark(f"The bearing from {self.station} to the backsight {backsight} is held.", self.line)
             self.observed.add(backsight)
-        self._backsight, self._has_backsights = Pointing(backsight, self.line, reading), True
 
     def sight(self, pointing: Pointing, note: str = "") -> None:
         """Add a shot, with the present heights. A distance of zero was not measured."""
@@ -143,9 +147,25 @@ class FieldBook:
             add_reduced_setup(self.built, self.station, pointings)
         self._pointings, self._backsight = [], None
 
+    def _spare_marks(self) -> None:
+        """A backsight that only lends its bearing has no position, so a zenith angle to it can tell nothing."""
+        built = self.built
+        held = (row for row, note in built.cells["note"].items() if note == STATED_BEARING)
+        marks = {built.targets[row]: built.stations[row] for row in held}
+        sights = list(zip(built.kinds, built.stations, built.targets, strict=True))
+        for kind, station, target in sights:
+            marks.pop(station, None)
+            if kind in (Kind.DISTANCE, Kind.SLOPE_DISTANCE) or marks.get(target) != station:
+                marks.pop(target, None)
+        for row, (kind, _, target) in enumerate(sights):
+            if kind == Kind.ZENITH and target in marks:
+                built.cells["enabled"][row], built.cells["note"][row] = False, "The backsight has no distance."
+                built.remark("The zenith angle to a backsight with no distance is switched off.", built.lines[row])
+
     def job(self, settings: Settings) -> Job:
         self._close_setup()
         self.built.settle_doubts(self.options)
+        self._spare_marks()
         points = self.built.points
         if held := [name for name, point in points.items() if name in self.observed and Role.FIXED in point.roles]:
             self.built.remark(f"Held fixed, as their coordinates come before any sight to them: {list_names(held)}.")

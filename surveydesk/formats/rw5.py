@@ -17,10 +17,11 @@ from surveydesk.survey.units import LENGTH_NAMES, METRES_PER, LengthUnit, Units,
 Fields = dict[str, str]
 
 _UNITS: dict[str, LengthUnit] = {"0": "ft", "1": "m", "2": "usft"}
-_SHOTS = ("SS", "TR", "BD", "BR", "FD", "FR", "RB", "RF")
+_SHOTS = ("SS", "TR", "OB", "BD", "BR", "FD", "FR", "RB", "RF")
 _SHOT_FIELDS = {"OP", "FP", "BP", "AR", "AL", "DR", "DL", "AZ", "BR", "ZE", "VA", "CE", "SD", "HD", "HR", "--"}
 _WITHOUT_EFFECT = {
     "OF": "The readings of an off-centre shot are passed over. The shot that follows them holds the result.",
+    **dict.fromkeys(("AT", "FC"), "Attributes and feature codes are passed over."),
     **dict.fromkeys(("CF", "DE", "DT", "SK", "SD", "SL", "SR", "OE"), "Staking and time records are passed over."),
 }
 

@@ -14,7 +14,13 @@ from surveydesk.survey.rounds import Pointing
 from surveydesk.survey.settings import Reductions, Settings
 from surveydesk.survey.units import METRES_PER, AngleUnit, LengthUnit, Units, parse_number
 
-_ANGLES: dict[str, tuple[float, AngleUnit]] = {"1": (DEGREE, "dms"), "2": (GON, "gon"), "3": (math.tau / 6400, "gon")}
+_MIL = math.tau / 6400
+_ANGLES: dict[str, tuple[float, AngleUnit]] = {
+    "1": (DEGREE, "dms"),
+    "2": (GON, "gon"),
+    "3": (DEGREE, "dms"),
+    "4": (_MIL, "gon"),
+}
 _NOTES = ("12", "13")
 """The start of a set, and a note."""
 
@@ -79,9 +85,18 @@ class _SdrReader(FieldBook):
             raise InputError(message, self.built.name, self.line)
         self.name_width, self.number_width = (4, 10) if text[4:8] == "SDR2" else (16, 16)
         self.angle_size, angle_unit = _ANGLES[flags[0]]
+        if flags[0] == "3":
+            # Descriptions of the format differ: this is mils in some, and degrees shown as bearings in others.
+            in_mils = self._exceeds_degrees()
+            self.angle_size = _MIL if in_mils else DEGREE
+            self.built.remark(f"By their size, its angles are {'mils' if in_mils else 'degrees'}.", self.line)
         length: LengthUnit = "m" if flags[1] == "1" else "usft" if flags[1] == "3" else self.foot()
         self.order_in_doubt = flags[4] == "2"
         self.units = Units(angle_unit, length, "EN" if self.order_in_doubt else "NE")
+
+    def _exceeds_degrees(self) -> bool:
+        shots = (text for text in self.text_lines() if text.startswith("09"))
+        return any(angle > 360 for text in shots for angle in self._fields(text, 2, 3)[1][1:])
 
     def _job(self, text: str) -> None:
         self.title = self.title or text[4:20].strip()
@@ -158,6 +173,11 @@ class _SdrReader(FieldBook):
 
     def _reduced(self, text: str) -> None:
         (station, target), (bearing, distance, rise), note = self._fields(text, 2, 3)
+        if text[2:4] == "KI" and math.isnan(distance) and math.isnan(rise):
+            # A bearing that was keyed in, mostly for the backsight record after it. Nothing was read on the circle.
+            self._require_station(station)
+            self.hold_bearing(target, bearing * self.angle_size)
+            return
         metres = METRES_PER[self.units.length]
         pointing = Pointing(target, self.line, bearing * self.angle_size, NAN, NAN, distance * metres, rise * metres)
         self._derived(station, pointing, note)

@@ -148,6 +148,31 @@ def test_sdr_reduced_records_run_from_mark_to_mark():
     assert_true_to(read(f"{head}11TP{'A':>16}{'C':>16}{values}\n"), "C")
 
 
+@pytest.mark.parametrize(("unit", "size"), [("1", 1), ("2", 400 / 360), ("3", 1), ("3", 160 / 9), ("4", 160 / 9)])
+@pytest.mark.parametrize("keyed", [True, False])
+def test_sdr_oriented_on_a_keyed_bearing_to_a_mark_without_distance(unit, size, keyed):
+    def record(code, points, *values):
+        cells = ("" if value is None else f"{value:.8f}" for value in values)
+        return code + "".join(f"{name:>16}" for name in points) + "".join(f"{cell:<16}" for cell in cells) + "\n"
+
+    content = f"00NMSDR33 V04-04.02 000001-Jan-24 10:00 {unit}11111\n" + record("02TP", "A", 2000, 1000, 100, 1.55)
+    content += record("11KI", "AM", 40 * size, None, None) if keyed else ""
+    content += record("07TP", "AM", 40 * size, 25 * size) + record("03NM", "", 1.3)
+    content += record("09F1", "AM", None, 88 * size, 25 * size)
+    for target in "CD":
+        reading = (bearing("A", target) - 15) % 360
+        content += record("09F1", "A" + target, slope("A", target), zenith("A", target) * size, reading * size)
+    job = read(content)
+    assert_true_to(job)
+    assert "zenith angle to a backsight with no distance is switched off" in remarks(job)
+
+
+def test_rw5_observation_records_and_feature_codes():
+    content = rw5_loop().replace("\nTR,", "\nFC,PNC,FNtree\nOB,").replace("\nFD,", "\nAT,TNkind,TVoak\nOB,")
+    assert "\nOB," in content
+    np.testing.assert_array_equal(read(content).observations.value, read(rw5_loop()).observations.value)
+
+
 LANDXML = """<?xml version="1.0"?><LandXML xmlns="http://www.landxml.org/schema/LandXML-1.2">{}
 <CgPoints><CgPoint name="01" desc="pin &amp; cap">7874 3937 39.37</CgPoint>
 <CgPoint name="1">10 20</CgPoint><CgPoints name="group"><CgPoint pntRef="01"/></CgPoints></CgPoints>
