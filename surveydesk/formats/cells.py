@@ -15,6 +15,7 @@ DecimalMark = Literal["point", "comma", "either"]
 
 LENGTH_SIZES: dict[str, float] = {"mm": 0.001, "cm": 0.01, "km": 1000.0} | dict(METRES_PER.items())
 ANGLE_SIZES = {"seconds": ARCSECOND, "mgon": GON / 1000, "cc": GON / 10_000, "gon": GON, "degrees": DEGREE}
+ANGLE_SIZES["radians"] = 1.0
 ANGLE_CHOICES = {"gon": "gon", "degrees": "decimal degrees", "packed": "packed DDD.MMSS"}
 BLANKS = {"", "-", "–", "—", "?", "n/a", "na", "nan", "null", "none"}
 
@@ -25,6 +26,7 @@ _GROUPED = {
 }
 _PLAIN_ANGLE = re.compile(r"[-+−]?(\d{0,12})(?:[.,](\d*))?", re.ASCII)
 _PLAIN_QUADRANT = re.compile(r"[NSns]\s*([\d.,]+)\s*[EWew]")
+_CENTESIMAL = re.compile(r"(\d{1,3}) ?g ?(\d\d?) ?c ?(\d\d?(?:[.,]\d{1,6})?) ?cc", re.ASCII)
 _WITH_UNIT = re.compile(r"(.*\d)\s*([^\d\s.,]{1,8}(?: ft)?)")
 
 
@@ -111,4 +113,10 @@ def plain_angle_notation(texts: Sequence[str], options: ReadOptions, file: str) 
 def read_angle(text: str, notation: PlainAngles | None) -> float:
     if text.lower() in BLANKS:
         return math.nan
-    return parse_angle(text, notation or "dms")
+    number, unit = split_unit(text)
+    if unit == "radians":
+        return parse_number(number)
+    if parts := _CENTESIMAL.fullmatch(text):
+        return (int(parts[1]) + int(parts[2]) / 100 + parse_number(parts[3]) / 10_000) * GON
+    # Word processors turn hyphens into dashes.
+    return parse_angle(text.replace("–", "-"), notation or "dms")

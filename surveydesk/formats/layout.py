@@ -5,24 +5,31 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 from surveydesk.errors import InputError, list_names
+from surveydesk.formats.header_fields import (
+    is_observation_list,
+    is_point_list,
+    joined_words,
+    named_fields,
+    observation_fields,
+    point_fields,
+)
 from surveydesk.formats.headings import (
     KINDS,
     OBSERVATION_FIELDS,
     OBSERVATION_HEADINGS,
     POINT_FIELDS,
     POINT_HEADINGS,
-    WIDE_KINDS,
     plain_word,
     split_heading,
     unit_named,
 )
+from surveydesk.formats.split_angles import with_whole_angles
 from surveydesk.formats.tables import TextTable, unguarded
 
 _DIGIT = re.compile(r"\d")
 _NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,'’ \u00a0\u202f]*(?:[eE][-+]?\d+)?")
 _TOTALS = ("total", "totals", "sum", "summe", "σ")
 _TITLE_ROWS = 60
-_PLAN = ({"east", "north"}, {"x", "y"})
 
 
 @dataclass(frozen=True)
@@ -48,15 +55,22 @@ class Listing:
         texts: dict[str, str] = {}
         return [texts[cell] if cell in texts else texts.setdefault(cell, unguarded(cell)) for cell in cells]
 
-    def unit(self, field: str) -> str:
-        return dict(zip(self.fields, self.units, strict=False)).get(field, "")
+    def heading(self, place: int) -> str:
+        return self.header[place] if place < len(self.header) else ""
+
+    def label(self, place: int) -> str:
+        return f"“{self.heading(place)[:40]}”" if self.heading(place) else f"number {place + 1}"
+
+    def unit(self, field: str, angular: bool = False) -> str:
+        """A heading may state two: one for its angles, and one for its lengths."""
+        return dict(zip(self.fields, self.units, strict=False)).get(field, "").split("/")[0 if angular else -1]
 
 
 def find_listings(table: TextTable, columns: tuple[str, ...] = ()) -> list[Listing]:
     """A header starts a list. Without one, `columns` or the cells themselves must tell what the list holds."""
     starts = []
     for index, row in enumerate(table.rows):
-        if (index < _TITLE_ROWS or not _DIGIT.search("".join(row))) and (header := _read_header(table, row)):
+        if (index < _TITLE_ROWS or not _DIGIT.search("".join(row))) and (header := _read_header(table, index)):
             starts.append((index, header))
     # Words such as "Point" and "Height" also occur in titles. The fuller header counts.
     starts = [
@@ -78,62 +92,19 @@ def _has_rows(table: TextTable, start: tuple[int, Listing], after: tuple[int, Li
     return after is None or any(_DIGIT.search("".join(row)) for row in table.rows[start[0] + 1 : after[0]])
 
 
-def _read_header(table: TextTable, row: list[str]) -> Listing | None:
+def _read_header(table: TextTable, index: int) -> Listing | None:
+    row = cells = table.rows[index]
     if len(row) < 2 or any(map(_NUMBER.fullmatch, row)):
         return None
-    if table.separator == " " and row[0] in ("#", "//"):
-        row = row[1:]
-    for vocabulary, settle in ((OBSERVATION_HEADINGS, _observation_fields), (POINT_HEADINGS, _point_fields)):
-        found = [
-            next(((vocabulary[word], unit) for word, unit in split_heading(cell) if word in vocabulary), ("", ""))
-            for cell in row
-        ]
+    widths = sorted(len(below) for below in table.rows[index + 1 : index + 12] if any(map(_NUMBER.fullmatch, below)))
+    for vocabulary, settle in ((OBSERVATION_HEADINGS, observation_fields), (POINT_HEADINGS, point_fields)):
+        if table.separator == " ":
+            width = widths[len(widths) // 2] if widths else len(cells)
+            row = joined_words(cells[1:] if cells[0] in ("#", "//") else cells, width, vocabulary)
+        found = named_fields(row, vocabulary)
         if fields := settle([field for field, _ in found], [split_heading(cell)[0][0] for cell in row]):
             return Listing(table, tuple(fields), tuple(unit for _, unit in found), tuple(row))
     return None
-
-
-def _observation_fields(fields: list[str], words: list[str]) -> list[str] | None:
-    renamed = {"from": "backsight" if "station" in fields else "station"}
-    if "value" not in fields and "kind" in fields and not WIDE_KINDS.keys() & fields:
-        fields = [
-            "value" if word in ("observation", "obs") else field for field, word in zip(fields, words, strict=True)
-        ]
-    if "value" in fields:
-        renamed |= {"distance": "length"}
-    elif "zenith" in fields and not {"slope_distance"} & {*fields} and "sd" in words:
-        # On an instrument's display SD is the slope distance.
-        fields[words.index("sd")] = "slope_distance"
-    elif "zenith" in fields and "slope_distance" not in fields and {"distance", "dist", "d"} & {*words}:
-        renamed |= {"distance": "slope_distance", "sd_distance": "sd_slope_distance"}
-    elif WIDE_KINDS.keys() & fields == {"height_difference", "distance"} and "length" not in fields:
-        renamed |= {} if "sd_distance" in fields or "hd" in words else {"distance": "length"}
-    if not ({"backsight", "direction"} & {*fields} or {"station", "from"} <= {*fields}):
-        renamed |= {"angle": "direction", "sd_angle": "sd_direction"}
-    fields = [renamed.get(field, field) for field in fields]
-    return fields if _is_observation_list(fields) else None
-
-
-def _point_fields(fields: list[str], words: list[str]) -> list[str] | None:
-    if {"x", "y", "north"} <= {*fields} and "east" not in fields:
-        fields[fields.index("north")] = "name"
-    if "name" not in fields and (not fields[0] or words[0] == "code") and any(plan <= {*fields} for plan in _PLAN):
-        fields[0] = "name"
-    if fields.count("name") > 1 and (best := next((word for word in ("name", "pointname") if word in words), None)):
-        fields = ["" if field == "name" and word != best else field for field, word in zip(fields, words, strict=True)]
-    if fields.count("role") > 1 and "type" in words:
-        fields[words.index("type")] = ""
-    return fields if _is_point_list(fields) else None
-
-
-def _is_observation_list(fields: list[str]) -> bool:
-    return {"station", "target"} <= {*fields} and bool({"kind", "value"} <= {*fields} or WIDE_KINDS.keys() & fields)
-
-
-def _is_point_list(fields: list[str]) -> bool:
-    if len({"east", "north", "x", "y"} & {*fields}) % 2:
-        return False
-    return "name" in fields and ("height" in fields or any(plan <= {*fields} for plan in _PLAN))
 
 
 def _is_record(row: list[str]) -> bool:
@@ -158,6 +129,8 @@ def below_header(table: TextTable, header: Listing, start: int, end: int) -> Lis
     listing = _with_rows(header, start, end)
     # Of two columns for one thing, the first counts.
     fields = tuple("" if field in listing.fields[:place] else field for place, field in enumerate(listing.fields))
+    if table.separator == " ":
+        listing = replace(listing, table=replace(listing.table, rows=with_whole_angles(listing.table.rows, fields)))
     return replace(listing, fields=fields)
 
 
@@ -251,7 +224,7 @@ def _checked(columns: tuple[str, ...], table: TextTable) -> tuple[str, ...]:
 
 def require_fields(listing: Listing) -> None:
     fields = list(listing.fields)
-    if not (_is_point_list(fields) or _is_observation_list(fields)):
+    if not (is_point_list(fields) or is_observation_list(fields)):
         raise InputError(
             "No list of points or observations is recognized. Give it a header such as “name, east, north, height” "
             "or “kind, station, target, value”, or say what its columns hold (--columns).",

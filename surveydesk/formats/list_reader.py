@@ -15,8 +15,8 @@ from surveydesk.survey.units import LENGTH_NAMES, METRES_PER, LengthUnit
 
 Value = TypeVar("Value")
 
-YES = {"yes", "y", "true", "1", "x", "on", "ja", "da", "wahr"}
-NO = {"no", "n", "false", "0", "off", "nein", "ne", "falsch"}
+YES = {"yes", "y", "true", "1", "x", "on", "ja", "da", "wahr", "oui", "vrai", "ano", "tak", "да"}
+NO = {"no", "n", "false", "0", "off", "nein", "ne", "falsch", "non", "faux", "nie", "нет"}
 
 
 class ListReader:
@@ -53,13 +53,16 @@ class ListReader:
             if len(row) > width and not ends_in_note:
                 message = f"The row has {len(row)} cells, but the list has {width} columns. Check its separators."
                 raise InputError(message, self.name, line)
-        unused = [
-            f"“{listing.header[place][:40]}”" if place < len(listing.header) else f"number {place + 1}"
-            for place, field in enumerate(listing.fields)
-            if not field and any(listing.table.column(place))
-        ]
-        if unused and not self.options.columns:
+        for heading, unit, field in zip(listing.header, listing.units, listing.fields, strict=False):
+            if field and unit == "unread":
+                raise InputError(f"The unit of “{heading[:40]}” is not read. Use m, ft, gon or degrees.", self.name)
+        if unused := [listing.label(place) for place in self.unused_columns()]:
             self.built.remark(f"These columns are not understood, and are passed over: {list_names(unused)}.")
+
+    def unused_columns(self) -> list[int]:
+        """Those that hold something, and that the user has not passed over."""
+        fields = () if self.options.columns else self.listing.fields
+        return [place for place, field in enumerate(fields) if not field and any(self.listing.table.column(place))]
 
     def parsed(self, field: str, parse: Callable[[str], Value]) -> list[Value]:
         """A column, each distinct cell parsed once. The ValueError of a cell becomes a message with its line."""

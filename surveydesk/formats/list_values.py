@@ -4,6 +4,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -20,7 +21,7 @@ from surveydesk.formats.cells import (
     read_number,
     split_unit,
 )
-from surveydesk.formats.headings import WIDE_KINDS, unit_named
+from surveydesk.formats.headings import FROM_HORIZON, WIDE_KINDS, plain_word, unit_named
 from surveydesk.formats.layout import Listing
 from surveydesk.formats.list_reader import ListReader
 from surveydesk.formats.options import PlainAngles, Question, ReadOptions
@@ -40,6 +41,7 @@ _NUMERIC = (
     "sd",
     *(f"sd_{k}" for k in WIDE_KINDS),
 )
+_WITH_PPM = re.compile(r"([^+]{1,20})\+ ?(\d{1,4}(?:[.,]\d{1,4})?) ?ppm", re.ASCII | re.IGNORECASE)
 _UNIT_NAMES = {"m": "the unit of the lengths", "mm": "millimetres", "seconds": "seconds of arc", "cc": "cc (0.1 mgon)"}
 
 
@@ -59,14 +61,17 @@ class ValueReader(ListReader):
         super().__init__(listing, _NUMERIC, built, options, progress)
         self.angle_unit: AngleUnit = "gon"
         self._row_units = {field: self.parsed(field, _unit) for field in ("unit", "sd_unit")}
+        if "sd_unit" not in listing.fields and {"seconds", "mgon", "cc"} & {*self._row_units["unit"]}:
+            # Nobody books angles in these, so the column belongs to the standard deviations.
+            self._row_units = {"unit": self._row_units["sd_unit"], "sd_unit": self._row_units["unit"]}
         if feet := {"ft", "usft"} & {*self._row_units["unit"]}:
             self.length_unit = cast(LengthUnit, min(feet))
 
     def values(self, entries: Sequence[Entry]) -> list[float]:
         """In metres and radians."""
-        units = self._stated_units([(entry.row, entry.field) for entry in entries], "unit")
+        units = self._stated_units(entries, "unit")
         angles = [(entry.text, unit) for entry, unit in zip(entries, units, strict=True) if entry.kind in _ANGULAR]
-        unsaid = [text for text, unit in angles if unit not in ANGLE_CHOICES]
+        unsaid = [text for text, unit in angles if unit not in (*ANGLE_CHOICES, "radians")]
         if angles and all(unit == "dms" for _, unit in angles):
             notation: PlainAngles | None = "packed"
             if any(re.fullmatch(r"-?\d+[.,]\d+", text) for text in unsaid):
@@ -82,21 +87,37 @@ class ValueReader(ListReader):
                 values.append(self._value(entry, units[number - 1], notation))
             except ValueError as error:
                 raise self.error(str(error), entry.row) from error
-        zeniths = [value for entry, value in zip(entries, values, strict=True) if entry.kind == Kind.ZENITH]
-        if zeniths and all(abs(math.remainder(zenith, math.tau)) < _STEEP for zenith in zeniths):
-            self.built.remark(
-                "Vertical angles are read as zenith angles, and all of these point nearly straight up. "
-                "If they count from the horizon, write a right angle less each of them."
-            )
+        self._count_from_zenith(entries, values)
         return values
 
-    def _stated_units(self, cells: Sequence[tuple[int, str]], column: str) -> list[str]:
-        """For some rows and fields: the unit in the row, else that in the heading."""
-        in_heading, in_row = dict(zip(self.listing.fields, self.listing.units, strict=False)), self._row_units[column]
-        return [in_row[row] or in_heading.get(field, "") for row, field in cells]
+    def _count_from_zenith(self, entries: Sequence[Entry], values: list[float]) -> None:
+        """A "vertical angle" may count from the zenith or from the horizon. Its size tells which."""
+        places = [at for at, entry in enumerate(entries) if entry.kind == Kind.ZENITH and not math.isnan(values[at])]
+        small = all(abs(math.remainder(values[place], math.tau)) < _STEEP for place in places)
+        listing, kinds = self.listing, self.listing.cells("kind")
+        for place in places:
+            entry = entries[place]
+            heading = "" if entry.field == "value" else listing.heading(listing.fields.index(entry.field))
+            word = plain_word(heading or kinds[entry.row])
+            if word.startswith(FROM_HORIZON) or (small and word.startswith("v")):
+                values[place] = (math.pi / 2 - values[place]) % math.tau
+                self.built.remark("The vertical angles are taken to count from the horizon, upwards.")
+            elif small:
+                cure = "If they count from the horizon, call them “elevation angle”."
+                self.built.remark(f"All the zenith angles point nearly straight up. {cure}")
+
+    def _stated_units(self, entries: Sequence[Entry], column: str) -> list[str]:
+        """Of the values or of their standard deviations: the unit in the row, else that in the heading."""
+        in_heading, in_row, of_sds = cache(self.listing.unit), self._row_units[column], column == "sd_unit"
+        return [
+            in_row[entry.row] or in_heading(entry.sd_field if of_sds else entry.field, entry.kind in _ANGULAR)
+            for entry in entries
+        ]
 
     def _value(self, entry: Entry, unit: str, notation: PlainAngles | None) -> float:
         if entry.kind in _ANGULAR:
+            if unit == "radians":
+                return read_number(entry.text, self.mark)
             angle = read_angle(entry.text, cast(PlainAngles, unit) if unit in ANGLE_CHOICES else notation)
             if abs(angle) > 2 * math.tau:
                 raise ValueError(f"The angle “{entry.text}” is over two circles. Correct it, or check the angle unit.")
@@ -108,13 +129,15 @@ class ValueReader(ListReader):
 
     def sds(self, entries: Sequence[Entry]) -> list[float | None]:
         """None where the instrument is to give it."""
-        units = self._stated_units([(entry.row, entry.sd_field) for entry in entries], "sd_unit")
+        units = self._stated_units(entries, "sd_unit")
         sds: list[float | None] = [None] * len(entries)
         unsaid: dict[bool, dict[int, float]] = defaultdict(dict)
+        growing: dict[int, float] = {}
         for number, entry in numbered(entries, self.name, self.progress):
             if entry.sd_text.lower() in BLANKS:
                 continue
-            text, own_unit = split_unit(entry.sd_text)
+            constant, ppm = _constant_and_ppm(entry)
+            text, own_unit = split_unit(constant)
             unit, angular = own_unit or units[number - 1], entry.kind in _ANGULAR
             try:
                 sd = read_number(text, self.mark)
@@ -122,6 +145,8 @@ class ValueReader(ListReader):
                 raise self.error(f"The standard deviation {error}", entry.row) from error
             if sd <= 0:
                 raise self.error("A standard deviation must be above zero. Correct it, or leave it blank.", entry.row)
+            if ppm:
+                growing[number - 1] = ppm
             if unit in (ANGLE_SIZES if angular else LENGTH_SIZES):
                 sds[number - 1] = sd * (ANGLE_SIZES[unit] if angular else self._length_size(unit))
             elif own_unit:
@@ -133,6 +158,9 @@ class ValueReader(ListReader):
             size = ANGLE_SIZES[self._angle_sd_unit(usual)] if angular else self._length_sd_size(usual)
             for place, sd in numbers.items():
                 sds[place] = sd * size
+        lengths = self._stated_units([entries[place] for place in growing], "unit")
+        for (place, ppm), unit in zip(growing.items(), lengths, strict=True):
+            sds[place] = (sds[place] or 0) + ppm * 1e-6 * abs(self._value(entries[place], unit, None))
         return sds
 
     def _angle_sd_unit(self, usual: float) -> str:
@@ -168,7 +196,14 @@ class ValueReader(ListReader):
         return lengths
 
 
+def _constant_and_ppm(entry: Entry) -> tuple[str, float]:
+    """A distance's accuracy may be written "2 mm + 2 ppm"."""
+    if entry.kind in (Kind.DISTANCE, Kind.SLOPE_DISTANCE) and (parts := _WITH_PPM.fullmatch(entry.sd_text)):
+        return parts[1].strip(), float(parts[2].replace(",", "."))
+    return entry.sd_text, 0.0
+
+
 def _unit(cell: str) -> str:
-    if cell and not unit_named(cell):
+    if cell and unit_named(cell) in ("", "unread"):
         raise ValueError(f"“{cell[:40]}” is not a known unit. Write, for example, m, mm, ft, gon, mgon or seconds.")
     return unit_named(cell)

@@ -1,10 +1,11 @@
-"""A file of lists: points, observations and traverses, on one sheet or several."""
+"""A file of lists: points, observations, traverses and level books, on one sheet or several."""
 
 from dataclasses import replace
 
 from surveydesk.errors import InputError, list_names
 from surveydesk.formats.builder import JobBuilder
 from surveydesk.formats.layout import find_listings
+from surveydesk.formats.level_book import add_level_book, is_level_book
 from surveydesk.formats.observation_list import add_observations
 from surveydesk.formats.options import ReadOptions
 from surveydesk.formats.point_list import add_points
@@ -25,6 +26,9 @@ def read_lists(data: bytes, name: str, options: ReadOptions, progress: Progress)
         if is_traverse_list(table):
             found, units = add_traverses(table, built, options, progress)
             routes += found
+            continue
+        if is_level_book(table, options):
+            units = replace(units, length=add_level_book(table, built, options, progress).length)
             continue
         for listing in find_listings(table, options.columns):
             if listing.holds_points:
@@ -50,7 +54,8 @@ def _recognized(tables: list[TextTable], built: JobBuilder, options: ReadOptions
         return tables
     kept = []
     for table in tables:
-        if is_traverse_list(table) or any(any(each.fields) for each in find_listings(table, options.columns)):
+        is_book = is_traverse_list(table) or is_level_book(table, options)
+        if is_book or any(any(each.fields) for each in find_listings(table, options.columns)):
             kept.append(table)
         else:
             built.remark(f"No list is recognized in {table.name}, so it is passed over.")

@@ -1,6 +1,7 @@
 """Lists of observations: a row for each value with its kind, or a row for each sight with a column for each kind."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,14 +9,14 @@ from typing import Any, NamedTuple
 
 from surveydesk.formats.builder import JobBuilder
 from surveydesk.formats.cells import BLANKS
-from surveydesk.formats.headings import KINDS, WIDE_KINDS, plain_word
+from surveydesk.formats.headings import WIDE_KINDS, kind_named, plain_word
 from surveydesk.formats.layout import Listing
 from surveydesk.formats.list_values import Entry, ValueReader
-from surveydesk.formats.options import ReadOptions
+from surveydesk.formats.options import Question, ReadOptions
 from surveydesk.formats.setups import add_reduced_setup
 from surveydesk.formats.text import numbered, release
 from surveydesk.progress import Progress
-from surveydesk.survey.kinds import Kind
+from surveydesk.survey.kinds import DEFINITIONS, Kind
 from surveydesk.survey.rounds import SAME_READING, Pointing, Weights
 from surveydesk.survey.units import Units
 
@@ -24,6 +25,11 @@ _WITH_HEIGHTS = (Kind.SLOPE_DISTANCE, Kind.ZENITH, Kind.HEIGHT_DIFFERENCE, Kind.
 _WEIGHT_OF = {Kind.DIRECTION: "direction", Kind.ZENITH: "vertical"}
 _FACE_TWO = {"2", "ii", "f2", "r", "fr", "right", "reverse", "two", "face2", "faceright"}
 _FACE_ONE = {"", "1", "i", "f1", "l", "fl", "left", "d", "direct", "one", "face1", "faceleft"}
+_HARMLESS = re.compile(
+    "date|datum|time|zeit|temp|press|druck|humid|resid|chainage|adjusted|comput|redund|normal|^east|^north|^[enxyz]$"
+)
+_WEIGHTS = re.compile("weight|gewicht|poids|varian|^sd|^sigma|^std")
+_READING = re.compile(r"[-+−]?\d+(?:[.,°]|[- ]\d\d?[- ]\d).*")
 
 
 class _Row(NamedTuple):
@@ -46,9 +52,12 @@ class _Row(NamedTuple):
 def add_observations(listing: Listing, built: JobBuilder, options: ReadOptions, progress: Progress) -> Units:
     """Returns the units in which the list is written."""
     reader = ValueReader(listing, built, options, progress)
+    _ask_about_unused(reader)
     entries = list(_entries(reader))
     values, sds = reader.values(entries), reader.sds(entries)
     rows = _rows(reader)
+    if "backsight" in listing.fields and "direction" in listing.fields:
+        entries = _with_backsights(reader, entries, rows)
     setups = _setups_in_two_faces(entries, values, rows)
     meaned = {place for places in setups.values() for place in places}
     set_numbers: dict[tuple[str, str], int] = {}
@@ -63,8 +72,40 @@ def add_observations(listing: Listing, built: JobBuilder, options: ReadOptions, 
     return Units(reader.angle_unit, reader.length_unit)
 
 
+def _ask_about_unused(reader: ValueReader) -> None:
+    """A misspelt heading must not cost a column of readings or weights."""
+    listing = reader.listing
+    for place in [] if reader.options.unknown else reader.unused_columns():
+        word = plain_word(listing.heading(place))
+        cells = [cell for cell in listing.table.column(place) if cell]
+        readings = "value" not in listing.fields and 2 * sum(map(bool, map(_READING.fullmatch, cells))) > len(cells)
+        if _WEIGHTS.search(word) or (readings and not _HARMLESS.search(word)):
+            question = (
+                f"The column {listing.label(place)} is not understood, and may change the result. Say what it holds "
+                "(--columns), or give it a heading such as “direction”, “distance”, “target height” or “sd”."
+            )
+            line = reader.lines[listing.table.column(place).index(cells[0])]
+            raise Question(question, "unknown", {"skip": "go on without it"}, reader.name, line)
+
+
+def _with_backsights(reader: ValueReader, entries: list[Entry], rows: list[_Row]) -> list[Entry]:
+    """Beside a backsight that has no reading of its own, "HA" is the angle from it."""
+    sighted = {(row.station, row.target) for row in rows}
+    heading = plain_word(reader.listing.heading(reader.listing.fields.index("direction")))
+    are_angles = heading.startswith(("ha", "hzangle")) and not any(row.face_two for row in rows)
+    for place, entry in enumerate(entries):
+        row = rows[entry.row]
+        if entry.kind == Kind.DIRECTION and row.backsight and (row.station, row.backsight) not in sighted:
+            if are_angles:
+                entries[place] = entry._replace(kind=Kind.ANGLE)
+            else:
+                cure = "If the readings count from it, call their column “angle”."
+                reader.built.remark(f"The backsight has no reading, and is passed over. {cure}", row.line)
+    return entries
+
+
 def _kind(cell: str) -> Kind:
-    if (kind := KINDS.get(plain_word(cell))) is None:
+    if (kind := kind_named(cell)) is None:
         cure = "Write direction, angle, azimuth, distance, slope distance, zenith or height difference."
         raise ValueError(f"“{cell[:40]}” is not a kind of observation. {cure}")
     return kind
@@ -90,12 +131,23 @@ def _entries(reader: ValueReader) -> Iterator[Entry]:
         kind = Kind.VECTOR_HEIGHT if is_vector and field == "height_difference" else WIDE_KINDS[field]
         sd_cells = listing.cells(sd_field or "no such column")
         columns.append((kind, field, listing.texts(field), sd_field, sd_cells))
-    for row, line in enumerate(reader.lines):
+    headings = {field: plain_word(listing.heading(listing.fields.index(field))) for field in fields}
+    vague = {field for field, word in headings.items() if word.startswith(("angle", "dist"))}
+    for row, (line, named) in enumerate(zip(reader.lines, listing.cells("kind"), strict=True)):
         filled = [column for column in columns if column[2][row].lower() not in BLANKS]
         if not filled:
             reader.built.remark("The row holds no value, and is passed over.", line)
         for kind, field, texts, sd_field, sd_cells in filled:
-            yield Entry(row, kind, field, texts[row], sd_field, sd_cells[row])
+            own_kind = _as_named(kind, named) if field in vague and len(filled) == 1 else kind
+            yield Entry(row, own_kind, field, texts[row], sd_field, sd_cells[row])
+
+
+def _as_named(kind: Kind, named: str) -> Kind:
+    """Under a plain "angle" or "distance", the row's kind may say which: a zenith angle, or a slope distance."""
+    stated = kind_named(named) if len(named) > 1 else None
+    if stated is None or stated in (Kind.ANGLE, Kind.DISTANCE):
+        return kind
+    return stated if DEFINITIONS[stated].angular == DEFINITIONS[kind].angular else kind
 
 
 def _is_face_two(cell: str) -> bool:

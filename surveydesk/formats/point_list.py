@@ -1,6 +1,7 @@
 """Lists of points."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -16,13 +17,16 @@ from surveydesk.survey.units import AxisOrder, Units
 
 _NUMERIC = (*AXES, "x", "y", "sd", "sd_east", "sd_north", "sd_height", "sd_x", "sd_y")
 _ROLE_WORDS = {
-    Role.FIXED: "fixed fix f held hold known control given fest " + " ".join(YES),
-    Role.NEW: "new free unknown adjust adjusted adj approximate approx float neu " + " ".join(NO),
+    Role.FIXED: "fixed fix f held hold known control given reference base fest festpunkt bekannt fixe connu dana "
+    "data dani poznata pevny dany stały исходный " + " ".join(YES),
+    Role.NEW: "new free unknown adjust adjusted adj approximate approx float provisional estimated "
+    "neu neupunkt nouveau "
+    "inconnu libre nova novi novy urcovany nowy определяемый " + " ".join(NO),
     Role.WEIGHTED: "weighted w observed stochastic",
     Role.DATUM: "datum constrained",
     Role.UNUSED: "unused",
 }
-_ROLES = {word: role for role, words in _ROLE_WORDS.items() for word in words.split()}
+_ROLES = {plain_word(word): role for role, words in _ROLE_WORDS.items() for word in words.split()}
 _FIXED_AXES = {
     **dict.fromkeys(("xy", "en", "ne", "2d", "plan", "horizontal", "position"), (True, True, False)),
     **dict.fromkeys(("z", "h", "1d", "height", "vertical", "benchmark"), (False, False, True)),
@@ -32,6 +36,8 @@ _FIXED_AXES = {
 
 def add_points(listing: Listing, built: JobBuilder, options: ReadOptions, progress: Progress) -> Units:
     """Returns the units in which the list is written."""
+    if not options.columns and not any(field.startswith("role") for field in listing.fields):
+        listing = _with_found_roles(listing)
     if "role" in listing.fields and not any(_known_role(cell) for cell in set(listing.cells("role")) if cell):
         # "Type" or "status" may just as well describe the mark.
         word = plain_word(listing.header[listing.fields.index("role")]) if listing.header else "role"
@@ -56,6 +62,26 @@ def add_points(listing: Listing, built: JobBuilder, options: ReadOptions, progre
             raise reader.error(f"{name} is fixed but has no coordinates. Give them, or make it a new point.", row)
         add_point(built, name, draft, reader.name)
     return Units("gon", reader.length_unit, order)
+
+
+def _with_found_roles(listing: Listing) -> Listing:
+    """A column that says "fixed" or "new" all the way down holds roles, whatever it is called."""
+    for place, field in enumerate(listing.fields):
+        if field not in ("", "note"):
+            continue
+        words = {_role_word(cell) for cell in set(listing.table.column(place))} - {""}
+        roles = {_ROLES.get(word) for word in words}
+        spelt_out = all(len(word) > 2 and word not in YES | NO for word in words)
+        # One word among descriptions may be the code of a mark, such as "control".
+        telling = spelt_out and (len(roles) > 1 or not field)
+        named = re.search("fix|control|known|held", plain_word(listing.heading(place)))
+        if Role.FIXED in roles and None not in roles and (telling or named):
+            return replace(listing, fields=(*listing.fields[:place], "role", *listing.fields[place + 1 :]))
+    return listing
+
+
+def _role_word(cell: str) -> str:
+    return plain_word(cell).removesuffix("point")
 
 
 def add_point(built: JobBuilder, name: str, draft: PointDraft, file: str) -> None:
@@ -128,7 +154,7 @@ def _sds(reader: ListReader, field: str) -> list[float]:
 
 
 def _known_role(cell: str) -> bool:
-    return cell.strip("!*") == "" or plain_word(cell) in _ROLES or _fixed_axes(cell) is not None
+    return cell.strip("!*") == "" or _role_word(cell) in _ROLES or _fixed_axes(cell) is not None
 
 
 def _fixed_axes(cell: str) -> tuple[bool, bool, bool] | None:
@@ -141,7 +167,7 @@ def _cell_roles(cell: str) -> list[int]:
         raise ValueError(f"“{cell[:40]}” is not a role. Write fixed, weighted, datum or new.")
     if axes := _fixed_axes(cell):
         return [Role.FIXED if fixed else Role.NEW for fixed in axes]
-    return [Role.FIXED if "!" in cell else _ROLES.get(plain_word(cell), Role.NEW)] * 3
+    return [Role.FIXED if "!" in cell else _ROLES.get(_role_word(cell), Role.NEW)] * 3
 
 
 def _roles(reader: ListReader) -> list[list[int]]:

@@ -9,6 +9,8 @@ _PARTS = tuple(
     for words, signs in (("d|dd|deg|degrees?", "°"), ("m|mm|min|minutes?", "['′]"), ("s|ss|sec|seconds?", "[\"″]|''"))
 )
 _HEADER_ROWS = 60
+_ANGULAR = ("value", "direction", "angle", "right_angle", "azimuth", "bearing", "zenith")
+_SPACED = re.compile(r"-?\d{1,3} [0-5]?\d [0-5]?\d(?:[.,]\d+)?")
 
 
 def join_split_angles(rows: list[list[str]]) -> None:
@@ -20,6 +22,20 @@ def join_split_angles(rows: list[list[str]]) -> None:
             if len(names) == 3 and {*names[1:]} <= {names[0], ""}:
                 _join(rows[start:], place, names[0])
             place += 1
+
+
+def with_whole_angles(rows: list[list[str]], fields: tuple[str, ...]) -> list[list[str]]:
+    """Where spaces separate, an angle written "70 30 32" has fallen into three cells."""
+    places = [place for place, field in enumerate(fields) if field in _ANGULAR]
+    needed = len(fields) - (fields[-1:] == ("note",))
+    whole = []
+    for row in rows:
+        cells = row
+        for place in places:
+            if len(cells) >= needed + 2 and _SPACED.fullmatch(angle := " ".join(cells[place : place + 3])):
+                cells = [*cells[:place], angle, *cells[place + 3 :]]
+        whole.append(cells)
+    return whole
 
 
 def _join(rows: list[list[str]], place: int, name: str) -> None:

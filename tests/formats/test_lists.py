@@ -264,7 +264,7 @@ def test_angles_in_three_columns_or_without_a_header(content):
     assert observations.value == pytest.approx([math.radians(10 + 20 / 60 + 30.5 / 3600), 100], abs=1e-12)
 
 
-@pytest.mark.parametrize("content", ["Point,BS,IS,FS\nBM1,1.5,,\nA,,1.2,\nB,1.1,,1.3\n", "name,lat,lon\nA,45.1,15.2\n"])
+@pytest.mark.parametrize("content", ["Point,Chainage,Offset\nA,1.5,2\nB,1.1,3\n", "name,lat,lon\nA,45.1,15.2\n"])
 def test_an_unknown_header_is_not_taken_for_a_title(content):
     with pytest.raises(InputError, match="No list of points"):
         read(content, order="EN")

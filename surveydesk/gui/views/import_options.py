@@ -52,7 +52,7 @@ _OPTIONS: dict[str, tuple[str, dict[str, str] | None, tuple[Format, ...]]] = {
     "station": ("Station", None, (Format.GSI,)),
     "dimensions": ("Lines are", {"2": "2D", "3": "3D"}, (Format.STARNET,)),
     "epsg": ("EPSG code", None, (Format.STARNET_LISTING,)),
-    "unknown": ("Not understood", {"skip": "pass over"}, (Format.STARNET, *FIELD_FORMATS)),
+    "unknown": ("Not understood", {"skip": "pass over"}, (Format.LIST, Format.STARNET, *FIELD_FORMATS)),
 }
 """Each option's label, its values (None for free text), and the formats that use it."""
 
