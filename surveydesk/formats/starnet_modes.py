@@ -192,9 +192,13 @@ class Modes:
     def settings(self) -> Settings:
         stated = {each.name for each in self._project.settings.instruments} if self._project.source else set()
         if len(self._built) and (unstated := [name for name in self._instruments if name not in stated]):
+            usual = self._instruments[unstated[0]]
             self._built.remark(
-                f"The accuracy of the instrument {list_names(unstated)} is not in the file, so SurveyDesk's usual one "
-                "is taken. Enter it, or import STAR*NET's listing together with the data."
+                f"The accuracy of the instrument {list_names(unstated)} is not in the file. Unless you enter it, or "
+                f"import STAR*NET's listing with the data, lines without standard errors get "
+                f"{usual.direction / ARCSECOND:.2g}″ a direction, {usual.angle / ARCSECOND:.2g}″ an angle, "
+                f"{usual.zenith / ARCSECOND:.2g}″ a zenith angle, {usual.distance * 1000:g} mm + "
+                f"{usual.distance_ppm:g} ppm a distance and {usual.levelling * 1000:g} mm a levelled kilometre."
             )
         # STAR*NET always allows for curvature and refraction in zenith angles.
         curved = Kind.ZENITH in self._built.kinds
