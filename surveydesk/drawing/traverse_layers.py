@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from surveydesk.arrays import Array, Bools, Floats, Ints
-from surveydesk.drawing.shapes import ErrorFigures, Ink, Labels, Layer, Lines, Markers, Plan, Shape, Vectors
+from surveydesk.drawing.shapes import Ink, Labels, Layer, Lines, Markers, Plan, Shape, Vectors
 from surveydesk.network.ellipses import ellipses_of
 from surveydesk.traverse.comparison import Comparison
 from surveydesk.traverse.framework import east_north
@@ -58,17 +58,15 @@ def node_layer(review: Review) -> Layer:
 
 
 def comparison_layer(comparison: Comparison) -> Layer:
-    """Shifts that matter share the magnification of the ellipses. Smaller ones would vanish at that scale."""
-    rigorous, rows = comparison.rigorous, comparison.points
-    (a, b, bearing), factor = (values[rows] for values in rigorous.ellipses), rigorous.confidence_factor()
-    origins, legend = rigorous.coordinates[rows, :2], f"{rigorous.job.settings.confidence * 100:g} % ellipse"
-    ellipses = ErrorFigures(origins, a * factor, b * factor, bearing, ink=Ink.ELLIPSE, legend=legend)
-    shifts = comparison.shifts(comparison.classical)
-    arrows = Vectors(origins, shifts, "Shifts", ink=Ink.ACCENT, legend="to the classical position")
-    shapes = (
-        (ellipses, replace(arrows, magnification=ellipses.magnification)) if comparison.matters.any() else (arrows,)
+    """The shifts have a scale of their own: at that of the ellipses they would hide under the points."""
+    rigorous, shifts = comparison.rigorous, comparison.shifts(comparison.classical)
+    origins, level = rigorous.coordinates[comparison.points, :2], rigorous.job.settings.confidence * 100
+    return _layer(
+        "classical_shifts",
+        "Classical shifts",
+        Markers(origins[comparison.matters], "diamond", size=16, ink=Ink.BAD, legend=f"leaves its {level:g} % ellipse"),
+        Vectors(origins, shifts, "Shifts", ink=Ink.ACCENT, legend="to the classical position"),
     )
-    return _layer("classical_shifts", "Classical shifts", *shapes)
 
 
 def comparison_plan(review: Review, comparison: Comparison) -> Plan:

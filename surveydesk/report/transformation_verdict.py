@@ -141,6 +141,8 @@ def transformation_figures(result: Transformation, units: Units) -> list[tuple[s
         row = rows[result.ellipses.a[rows].argmax()]
         size = units.small_with_unit(result.ellipses.a[row])
         figures.append(("Largest ellipse", f"{size} (1σ) at {result.source.names[row]}"))
+        if not result.points.source.covariances.any():
+            figures.append(("Source's errors", "none stated, so none are in the accuracies"))
     return figures
 
 

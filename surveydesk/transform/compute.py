@@ -11,7 +11,9 @@ from surveydesk.network.adjust import adjust_network
 from surveydesk.network.result import Adjustment
 from surveydesk.progress import Progress, part, quiet
 from surveydesk.survey.job import Job
+from surveydesk.survey.points import HEIGHT
 from surveydesk.survey.transformation import SIDES, Side, TransformationSetup, dimensions_of
+from surveydesk.survey.units import Units
 from surveydesk.transform.comparison import Candidate, compare_models
 from surveydesk.transform.estimation import estimate
 from surveydesk.transform.geometry import check_geometry
@@ -25,6 +27,7 @@ from surveydesk.transform.slips import slip_in_parameters
 from surveydesk.transform.stochastic import Weighting, weigh
 
 _NOT_CONVERGED = "The adjustment of the network did NOT CONVERGE. Do not use these coordinates."
+_SAME_HEIGHT = 0.05
 _GENERAL = WeakKeyDictionary[Adjustment, Adjustment]()
 """For each nodal adjustment, so that an edit of the transformation does not adjust the network again."""
 
@@ -48,7 +51,10 @@ def transform_job(job: Job, adjustment: Adjustment | None = None, progress: Prog
     compute = _applied if setup.known else _fitted
     result = compute(setup, source, target, pairs.take(complete), job.settings.confidence, progress)
     alert = _NOT_CONVERGED if setup.network and adjustment and not adjustment.converged else ""
-    return replace(result, warnings=(*warnings, *result.warnings, *_extrapolation_warnings(result)), alert=alert)
+    warnings += result.warnings
+    if size == 2:
+        warnings += _height_warnings(source, target, pairs, job.settings.units)
+    return replace(result, warnings=(*warnings, *_extrapolation_warnings(result)), alert=alert)
 
 
 def _with_whole_covariance(job: Job, nodal: Adjustment, progress: Progress) -> Adjustment:
@@ -69,6 +75,14 @@ def _extrapolation_warnings(result: Transformation) -> list[str]:
         f"{count_of(len(names), 'point lies', 'points lie')} outside the outline of the common points, where the "
         f"transformation is extrapolated: {list_names(names)}."
     ]
+
+
+def _height_warnings(source: PointSet, target: PointSet, pairs: Pairs, units: Units) -> list[str]:
+    apart = np.abs(target.coordinates[pairs.target, HEIGHT] - source.coordinates[pairs.source, HEIGHT])
+    if (largest := np.nanmax(apart, initial=0)) < _SAME_HEIGHT:
+        return []
+    size = units.error_with_unit(float(largest)).removeprefix("+")
+    return [f"Heights stay as in the source, up to {size} from the target's. Only the spatial model transforms them."]
 
 
 def _points(job: Job, side: Side, adjustment: Adjustment | None) -> PointSet:

@@ -122,9 +122,9 @@ class Review:
     @cached_property
     def disturbed(self) -> Bools:
         """The traverses that fail only because an error in another has moved their nodal points."""
-        guilty = [*self.culprits, *self.wrong_side]
-        disturbed = self.closures.failed & self.closures.courses.on_nodes & bool(guilty)
-        disturbed[guilty] = False
+        found = bool(self.wrong_side) or any(each.significant for each in self.culprits.values())
+        disturbed = self.closures.failed & self.closures.courses.on_nodes & found
+        disturbed[[*self.culprits, *self.wrong_side]] = False
         return disturbed
 
     @cached_property

@@ -250,8 +250,10 @@ def test_f4_shows_the_levelling_of_a_job_that_has_nothing_else(desk, traverses):
         assert traverses.results.view.page is traverses.results.view.levelling
 
 
-def test_shifts_too_small_to_matter_get_a_scale_of_their_own(desk, traverses):
-    desk.load(one_node(1).job())
+def test_the_shifts_have_their_own_scale_and_those_that_matter_a_mark(desk, traverses):
+    desk.load(nodal_example())
     desk.menu("Compare the methods")
     desk.settle()
-    assert [shape.magnification for shape in traverses.results.shifts.shapes] == ["Shifts"]
+    marks, arrows = traverses.results.shifts.shapes
+    assert arrows.magnification == "Shifts"
+    assert len(marks.places) == traverses.results.view.comparison.model.table.flagged.sum() > 0

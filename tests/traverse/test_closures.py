@@ -221,3 +221,9 @@ def test_a_forgotten_scale_factor_is_named():
 
 def test_a_misclosure_longer_than_the_traverse_has_a_ratio():
     assert (ratio_text(0.517), ratio_text(39.7), ratio_text(45_299)) == ("1:0.51", "1:39", "1:45,200")
+
+
+def test_a_strict_limit_alone_blames_no_other_traverse():
+    review = review_of(replace(one_node(1).job(), traverses=TraverseBook(limits=ClosureLimits(ratio=1e7))))
+    assert review.closures.over_limit.all() and not review.closures.improbable.any()
+    assert not review.disturbed.any()

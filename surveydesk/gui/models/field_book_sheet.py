@@ -149,9 +149,7 @@ class FieldBookSheet(SheetModel):
         if line or key not in ("point", "bearing") or self.copied_text(0, column):
             return ""
         ends = ends_of(self.traverse, 0, "bearing")
-        return (
-            "backsight" if key == "point" else f"{ends.station}→{ends.target}" if ends and ends.target else "to start"
-        )
+        return "sight" if key == "point" else f"{ends.station}→{ends.target}" if ends and ends.target else "to start"
 
     def data(self, index: Index, role: int = DISPLAY) -> Any:
         if role in (DISPLAY, Qt.ItemDataRole.ForegroundRole) and (
