@@ -84,7 +84,8 @@ def test_every_link_and_picture_of_the_manual_exists():
     for page in pages:
         assert page.name == "README.md" or page.name in contents
         for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)", page.read_text(encoding="utf-8")):
-            assert (target := page.parent / (file or page.name)).exists(), f"{page.name}: {file}"
+            target = page.parent / (file or page.name)
+            assert target.exists(), f"{page.name}: {file}"
             if anchor:
                 headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
                 assert anchor in map(anchor_of, headings), f"{page.name}: {file}#{anchor}"

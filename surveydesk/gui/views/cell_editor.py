@@ -37,7 +37,7 @@ class CellEditor(QStyledItemDelegate):
         editor.setMaxVisibleItems(len(choices))
         editor.view().setMinimumWidth(editor.view().sizeHintForColumn(0) + 20)
         # The box also signals a choice while it loses the focus, and is closed anyway.
-        editor.activated.connect(lambda: editor.hasFocus() and self._finish(editor))
+        editor.activated.connect(lambda: self._finish(editor) if editor.hasFocus() else None)
         return editor
 
     def setEditorData(self, editor: QWidget, index: Index) -> None:
