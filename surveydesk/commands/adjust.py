@@ -20,9 +20,7 @@ from surveydesk.survey.traverses import Rule
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_input_arguments(parser)
     parser.add_argument("--method", choices=get_args(Method), help="default: the job's, else rigorous")
-    parser.add_argument(
-        "--rule", choices=get_args(Rule), help="for classical; default: the job's, else compass"
-    )
+    parser.add_argument("--rule", choices=get_args(Rule), help="for classical; default: the job's, else compass")
     parser.add_argument("--closures", action="store_true", help="also give the closures of traverses and levelling")
     parser.add_argument("--json", metavar="OUT", help="write the results as JSON; - is standard output")
     parser.add_argument("--report", type=Path, metavar="OUT", help="write a report: OUT.pdf or OUT.html")
