@@ -63,7 +63,7 @@ def observation_fields(fields: list[str], words: list[str]) -> list[str] | None:
 def _by_neighbours(fields: list[str], words: list[str]) -> list[str]:
     """The headings that mean another thing beside certain others."""
     fields, present = list(fields), {*fields}
-    meant = {}
+    meant: dict[str, str] = {}
     if not {"station", "from"} & present:
         meant |= {"instrument": "station", "start": "station", "end": "target"}
     elif fields.count("station") > 1 or ("from" in present and "angle" not in present):
