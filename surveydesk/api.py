@@ -10,14 +10,14 @@ from typing import Any, get_args
 from surveydesk import methods
 from surveydesk.arrays import Floats
 from surveydesk.errors import InputError, list_names
-from surveydesk.formats.job_file import save_job
+from surveydesk.formats.job_file.document import save_job
+from surveydesk.formats.json_results.adjustment import adjustment_json, json_bytes
 from surveydesk.formats.options import ReadOptions
 from surveydesk.formats.reading import read_files
-from surveydesk.formats.result_json import adjustment_json, json_bytes
 from surveydesk.network.adjust import adjust_network
 from surveydesk.network.result import Adjustment
 from surveydesk.progress import quiet
-from surveydesk.report.verdict import summary_text
+from surveydesk.report.adjustment.verdict import summary_text
 from surveydesk.survey import job as survey
 from surveydesk.survey.settings import Method
 

@@ -6,7 +6,7 @@ from typing import Any
 import msgspec
 from msgspec import Raw
 
-from surveydesk.formats.result_json import json_bytes
+from surveydesk.formats.json_results.adjustment import json_bytes
 from surveydesk.progress import Progress
 
 KEY = "observations"

@@ -9,10 +9,10 @@ import numpy as np
 
 from surveydesk.accuracy.planning import as_planned
 from surveydesk.archive import contents
-from surveydesk.formats.result_json import adjustment_json
-from surveydesk.formats.result_lists import write_coordinates, write_residuals
-from surveydesk.formats.transformation_export import write_transformed
-from surveydesk.formats.transformation_json import transformation_json
+from surveydesk.formats.exports.result_lists import write_coordinates, write_residuals
+from surveydesk.formats.exports.transformed_points import write_transformed
+from surveydesk.formats.json_results.adjustment import adjustment_json
+from surveydesk.formats.json_results.transformation import transformation_json
 from surveydesk.methods import adjust
 from surveydesk.network.adjust import adjust_network
 from surveydesk.network.result import Adjustment

@@ -10,7 +10,7 @@ from surveydesk.archive.agreement import ANGLE_TOLERANCE, LENGTH_TOLERANCE, Agre
 from surveydesk.archive.reading import Archive, open_archive
 from surveydesk.archive.results import adjust_afresh, results_of
 from surveydesk.errors import SurveyDeskError, count_of
-from surveydesk.formats.job_file import read_job
+from surveydesk.formats.job_file.document import read_job
 from surveydesk.progress import Progress, part, quiet
 from surveydesk.report.document import Paragraph
 from surveydesk.report.front_matter import PROGRAM

@@ -16,7 +16,7 @@ from surveydesk.archive.json_rows import json_pieces
 from surveydesk.archive.results import results_of
 from surveydesk.errors import SurveyDeskError
 from surveydesk.files import replacing
-from surveydesk.formats.job_file import job_bytes
+from surveydesk.formats.job_file.document import job_bytes
 from surveydesk.network.result import Adjustment
 from surveydesk.progress import Progress, part, quiet
 from surveydesk.report.compose import compose_report

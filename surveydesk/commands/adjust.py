@@ -8,7 +8,7 @@ from typing import Any, get_args
 from surveydesk.commands.checking import Checks, add_checking_arguments
 from surveydesk.commands.inputs import add_input_arguments, load_job
 from surveydesk.commands.output import protect_inputs, warn, write_json
-from surveydesk.formats.result_json import adjustment_json
+from surveydesk.formats.json_results.adjustment import adjustment_json
 from surveydesk.methods import adjust
 from surveydesk.progress import quiet
 from surveydesk.qt_check import require_qt
@@ -30,8 +30,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _closures(job: Job, as_json: bool) -> dict[str, Any]:
     """Their part of the JSON. As text they are printed at once: they hold even if the adjustment then fails."""
-    from surveydesk.formats.traverse_json import closures_json
-    from surveydesk.report.traverse_verdicts import closures_text
+    from surveydesk.formats.json_results.closures import closures_json
+    from surveydesk.report.traverse.verdicts import closures_text
     from surveydesk.traverse.review import review_of
 
     if as_json:
@@ -63,7 +63,7 @@ def run(arguments: argparse.Namespace) -> int:
         checks.after(result)
         write_json(adjustment_json(result) | closures | checks.json, arguments.json)
     else:
-        from surveydesk.report.verdict import summary_text
+        from surveydesk.report.adjustment.verdict import summary_text
 
         print(summary_text(result))
         checks.after(result)

@@ -76,7 +76,7 @@ def _after_stages(job: Job, paths: list[Path]) -> Job:
     from surveydesk.accuracy.stages import with_control_from
     from surveydesk.formats.reading import read_files
     from surveydesk.network.adjust import adjust_network
-    from surveydesk.report.accuracy_pairs import stage_warnings
+    from surveydesk.report.accuracy.pairs import stage_warnings
 
     stages = [*(read_files([path]) for path in paths), job]
     job = stages[0]
@@ -136,8 +136,8 @@ class Checks:
 
     def _searched(self, job: Job) -> Job:
         from surveydesk.accuracy.blunders.search import find_blunders
-        from surveydesk.formats.accuracy_json import blunders_json
-        from surveydesk.report.accuracy_blunders import control_verdict, search_verdict, suspect_table
+        from surveydesk.formats.json_results.accuracy import blunders_json
+        from surveydesk.report.accuracy.blunders import control_verdict, search_verdict, suspect_table
 
         search = find_blunders(job)
         self.json["blunders"] = blunders_json(search)
@@ -151,8 +151,8 @@ class Checks:
 
     def _reweighted(self, job: Job) -> Job:
         from surveydesk.accuracy.variance_components import reweighted
-        from surveydesk.formats.accuracy_json import reweighting_json
-        from surveydesk.report.accuracy_tables import reweighting_text
+        from surveydesk.formats.json_results.accuracy import reweighting_json
+        from surveydesk.report.accuracy.tables import reweighting_text
 
         reweighting = reweighted(job)
         self.json["reweighted"] = reweighting_json(reweighting)
@@ -163,10 +163,10 @@ class Checks:
         from surveydesk.accuracy.covariances import Covariances
         from surveydesk.accuracy.reliability import reliability_of
         from surveydesk.accuracy.tolerance import check_tolerance
-        from surveydesk.formats.accuracy_json import control_share_json, reliability_json, tolerance_json
-        from surveydesk.report.accuracy_pairs import caveats
-        from surveydesk.report.accuracy_tables import reliability_table, reliability_verdict, share_verdict
-        from surveydesk.report.accuracy_tolerance import tolerance_table, tolerance_verdict
+        from surveydesk.formats.json_results.accuracy import control_share_json, reliability_json, tolerance_json
+        from surveydesk.report.accuracy.pairs import caveats
+        from surveydesk.report.accuracy.tables import reliability_table, reliability_verdict, share_verdict
+        from surveydesk.report.accuracy.tolerance import tolerance_table, tolerance_verdict
 
         covariances = Covariances(result)
         result = covariances.result

@@ -8,9 +8,9 @@ from surveydesk.commands.checking import add_design_arguments, designed, positiv
 from surveydesk.commands.inputs import add_input_arguments, load_job
 from surveydesk.commands.output import protect_inputs, warn, write_json
 from surveydesk.errors import InputError
-from surveydesk.formats.accuracy_json import pair_json
+from surveydesk.formats.json_results.accuracy import pair_json
 from surveydesk.methods import adjust
-from surveydesk.report.accuracy_pairs import caveats, pair_blocks, pair_summary
+from surveydesk.report.accuracy.pairs import caveats, pair_blocks, pair_summary
 from surveydesk.report.document import Heading
 from surveydesk.report.plain_text import blocks_text
 from surveydesk.survey.checks import PointPair

@@ -7,10 +7,10 @@ from surveydesk.commands.inputs import add_input_arguments, load_job
 from surveydesk.commands.output import protect_inputs, warn
 from surveydesk.drawing.network_plan import network_plan
 from surveydesk.errors import InputError
-from surveydesk.formats.exports import EXPORTS, TABLE_TYPES
-from surveydesk.formats.job_file import SUFFIX, save_job
-from surveydesk.formats.job_lists import write_job_lists
-from surveydesk.formats.result_lists import write_covariance
+from surveydesk.formats.exports.catalogue import EXPORTS, TABLE_TYPES
+from surveydesk.formats.exports.job_lists import write_job_lists
+from surveydesk.formats.exports.result_lists import write_covariance
+from surveydesk.formats.job_file.document import SUFFIX, save_job
 from surveydesk.methods import adjust
 from surveydesk.network.result import Adjustment
 from surveydesk.progress import quiet

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from surveydesk.errors import InputError
 from surveydesk.files import replacing
-from surveydesk.formats.result_json import json_bytes
+from surveydesk.formats.json_results.adjustment import json_bytes
 
 
 def write_json(data: object, destination: str | Path) -> None:

@@ -8,16 +8,16 @@ from typing import get_args
 from surveydesk.commands.inputs import add_reading_arguments, reading_options
 from surveydesk.commands.output import protect_inputs, warn, write_json
 from surveydesk.errors import InputError, list_names
+from surveydesk.formats.exports.transformed_points import write_transformed
+from surveydesk.formats.json_results.transformation import transformation_json, with_saved_parameters
+from surveydesk.formats.lists.transformation_lists import read_points, with_list
 from surveydesk.formats.reading import InputFile
 from surveydesk.formats.recognition import Format
 from surveydesk.formats.text import read_bytes
-from surveydesk.formats.transformation_export import write_transformed
-from surveydesk.formats.transformation_json import transformation_json, with_saved_parameters
-from surveydesk.formats.transformation_lists import read_points, with_list
 from surveydesk.methods import adjust
 from surveydesk.network.result import Adjustment
 from surveydesk.report.compose import compose_report
-from surveydesk.report.transformation_summary import summary_text
+from surveydesk.report.transformation.summary import summary_text
 from surveydesk.report.writing import check_report_path, write_report
 from surveydesk.survey.job import Job
 from surveydesk.survey.settings import Sigma

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from surveydesk.arrays import Bools, Floats, Ints
-from surveydesk.formats.headings import plain_word
+from surveydesk.formats.lists.headings import plain_word
 from surveydesk.survey.job import STATION, TARGET, Job
 from surveydesk.survey.kinds import Kind
 from surveydesk.survey.points import HEIGHT, Role

@@ -6,13 +6,13 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from surveydesk.errors import InputError
-from surveydesk.formats.layout import find_listings
-from surveydesk.formats.level_book import is_level_book
+from surveydesk.formats.lists.layout import find_listings
+from surveydesk.formats.lists.level_book import is_level_book
+from surveydesk.formats.lists.tables import read_tables
+from surveydesk.formats.lists.traverse_list import is_traverse_list
 from surveydesk.formats.reading import InputFile
 from surveydesk.formats.recognition import Format
-from surveydesk.formats.tables import read_tables
 from surveydesk.formats.text import decode, split_lines
-from surveydesk.formats.traverse_list import is_traverse_list
 from surveydesk.progress import Progress
 
 _ROWS, _COLUMNS, _CHARACTERS = 200, 40, 300

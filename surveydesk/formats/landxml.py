@@ -1,8 +1,8 @@
 """Reading the points (CgPoint) of LandXML."""
 
 from surveydesk.formats.builder import NAN, JobBuilder, PointDraft
+from surveydesk.formats.lists.point_list import add_point, assumed_roles
 from surveydesk.formats.options import Question, ReadOptions
-from surveydesk.formats.point_list import add_point, assumed_roles
 from surveydesk.formats.xml_stream import Attributes, XmlReader
 from surveydesk.progress import Progress
 from surveydesk.survey.job import Job

@@ -19,7 +19,7 @@ from surveydesk.survey.merging import Choice, Conflict, find_conflicts, merge_jo
 from surveydesk.survey.units import LengthUnit
 
 if TYPE_CHECKING:
-    from surveydesk.formats.starnet_project import StarNetProject
+    from surveydesk.formats.starnet.project import StarNetProject
 
 Reader = Callable[["InputFile", Progress], Job]
 CHOICES: dict[Choice, str] = {"first": "keep the earlier", "last": "take the later", "both": "keep both, renaming one"}
@@ -98,15 +98,15 @@ def _read(file: InputFile, files: Sequence[InputFile], progress: Progress) -> Jo
         return file.reader(replace(file, reader=None), progress)
     match file.format:
         case Format.JOB:
-            from surveydesk.formats.job_file import read_job
+            from surveydesk.formats.job_file.document import read_job
 
             return read_job(data, name, progress)
         case Format.GAMA:
-            from surveydesk.formats.gama import read_gama
+            from surveydesk.formats.gama.reader import read_gama
 
             return read_gama(data, name, progress, options.encoding)
         case Format.STARNET:
-            from surveydesk.formats.starnet import read_starnet
+            from surveydesk.formats.starnet.reader import read_starnet
 
             return read_starnet(data, name, options, progress, _project(files), file.path)
         case Format.STARNET_LISTING:
@@ -117,13 +117,13 @@ def _read(file: InputFile, files: Sequence[InputFile], progress: Progress) -> Jo
         case Format.LANDXML:
             from surveydesk.formats.landxml import read_landxml as read
         case Format.GSI:
-            from surveydesk.formats.gsi import read_gsi as read
+            from surveydesk.formats.instruments.gsi import read_gsi as read
         case Format.RW5:
-            from surveydesk.formats.rw5 import read_rw5 as read
+            from surveydesk.formats.instruments.rw5 import read_rw5 as read
         case Format.SDR:
-            from surveydesk.formats.sdr import read_sdr as read
+            from surveydesk.formats.instruments.sdr import read_sdr as read
         case Format.LIST:
-            from surveydesk.formats.lists import read_lists as read
+            from surveydesk.formats.lists.reader import read_lists as read
     return read(data, name, options, progress)
 
 
@@ -135,7 +135,7 @@ def _is(file: InputFile, wanted: Format) -> bool:
 
 
 def _project(files: Sequence[InputFile]) -> "StarNetProject":
-    from surveydesk.formats.starnet_project import StarNetProject, read_listing
+    from surveydesk.formats.starnet.project import StarNetProject, read_listing
 
     listing = next((file for file in files if _is(file, Format.STARNET_LISTING)), None)
     return read_listing(listing.data, listing.name, listing.options) if listing else StarNetProject()

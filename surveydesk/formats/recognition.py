@@ -5,7 +5,7 @@ from enum import Enum
 from pathlib import PurePath
 
 from surveydesk.errors import InputError
-from surveydesk.formats.job_file import SUFFIX, is_job_file
+from surveydesk.formats.job_file.document import SUFFIX, is_job_file
 from surveydesk.formats.text import marked_encoding
 
 

@@ -10,7 +10,7 @@ from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
 from surveydesk.gui import theme
-from surveydesk.gui.controllers.appearance import apply_theme, restore_layout
+from surveydesk.gui.controllers.shell.appearance import apply_theme, restore_layout
 from surveydesk.gui.workbench import Workbench
 from surveydesk.version import __version__
 
@@ -63,8 +63,8 @@ def show_window() -> Workbench:
 
 def complete_window(bench: Workbench) -> Callable[[Sequence[Path]], None]:
     """Returns what opens files."""
-    from surveydesk.gui.controllers.crashes import CrashController
-    from surveydesk.gui.controllers.documents import DocumentController
+    from surveydesk.gui.controllers.shell.crashes import CrashController
+    from surveydesk.gui.controllers.shell.documents import DocumentController
     from surveydesk.gui.features import install_features
 
     install_features(bench)

@@ -11,9 +11,9 @@ from PySide6.QtWidgets import QMenu, QWidget
 from surveydesk.drawing.shapes import Layer, Plan
 from surveydesk.gui.models.session import Session
 from surveydesk.gui.views import dialogs
+from surveydesk.gui.views.grids.sheet_grid import SheetGrid
 from surveydesk.gui.views.main_window import MainWindow
 from surveydesk.gui.views.menus import Place, Tool
-from surveydesk.gui.views.sheet_grid import SheetGrid
 from surveydesk.gui.worker import Failed, Task, Tasks
 from surveydesk.progress import Progress
 

@@ -2,17 +2,17 @@
 
 from collections.abc import Sequence
 
-from surveydesk.formats.result_lists import alerts
+from surveydesk.formats.exports.result_lists import alerts
 from surveydesk.network.result import Adjustment
 from surveydesk.progress import Progress, part, quiet
-from surveydesk.report.accuracy_sections import accuracy_sections
-from surveydesk.report.adjustment_sections import observation_sections, point_sections, summary_section
+from surveydesk.report.accuracy.sections import accuracy_sections
+from surveydesk.report.adjustment.field_sections import field_sections
+from surveydesk.report.adjustment.plan_sections import plan_sections
+from surveydesk.report.adjustment.record_sections import settings_section, source_section, unused_section
+from surveydesk.report.adjustment.sections import observation_sections, point_sections, summary_section
 from surveydesk.report.document import Document, Section
-from surveydesk.report.field_sections import field_sections
-from surveydesk.report.plan_sections import plan_sections
-from surveydesk.report.record_sections import settings_section, source_section, unused_section
-from surveydesk.report.transformation_sections import transformation_sections
-from surveydesk.report.traverse_sections import traverse_sections
+from surveydesk.report.transformation.sections import transformation_sections
+from surveydesk.report.traverse.sections import traverse_sections
 from surveydesk.survey.job import Job
 
 

@@ -11,7 +11,7 @@ from surveydesk.accuracy.pairs import pair_accuracy
 from surveydesk.accuracy.planning import as_planned
 from surveydesk.accuracy.stages import MOST_POINTS, next_stage, with_control_from
 from surveydesk.errors import InputError
-from surveydesk.formats.job_file import job_bytes, read_job
+from surveydesk.formats.job_file.document import job_bytes, read_job
 from surveydesk.network.adjust import adjust_network
 from surveydesk.survey.checks import PointPair
 from surveydesk.survey.points import Points, Role

@@ -16,7 +16,7 @@ from surveydesk.archive.verifying import verify_archive
 from surveydesk.archive.writing import write_archive
 from surveydesk.cli import main
 from surveydesk.errors import Cancelled, InputError
-from surveydesk.formats.job_file import job_bytes, read_job, save_job
+from surveydesk.formats.job_file.document import job_bytes, read_job, save_job
 from surveydesk.methods import adjust
 from surveydesk.progress import quiet
 from surveydesk.survey.job import Job

@@ -13,7 +13,7 @@ from surveydesk.accuracy.pairs import pair_accuracy
 from surveydesk.accuracy.reliability import reliability_of
 from surveydesk.accuracy.tolerance import check_tolerance
 from surveydesk.gui.application import complete_window, set_up, show_window
-from surveydesk.gui.controllers.adjusting import AdjustController
+from surveydesk.gui.controllers.network.adjusting import AdjustController
 from surveydesk.network.adjust import adjust_network
 from surveydesk.survey.checks import AccuracyChecks, PointPair, Tolerance
 from tests.accuracy.blunder_trials import plant_gross, plant_in_control, plant_small, score, trial_network, trials

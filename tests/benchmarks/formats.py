@@ -2,8 +2,8 @@
 
 import math
 
-from surveydesk.formats.exports import EXPORTS
-from surveydesk.formats.job_lists import write_job_lists
+from surveydesk.formats.exports.catalogue import EXPORTS
+from surveydesk.formats.exports.job_lists import write_job_lists
 from surveydesk.formats.reading import read_files
 from surveydesk.methods import adjust
 from surveydesk.progress import quiet

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QApplication
 
 from surveydesk.formats.reading import read_files
 from surveydesk.gui.application import complete_window, set_up, show_window
-from surveydesk.gui.controllers.traverses import TraverseController
-from surveydesk.gui.models.sheet_model import Cell
+from surveydesk.gui.controllers.traverse.tabs import TraverseController
+from surveydesk.gui.models.sheets.sheet_model import Cell
 from surveydesk.gui.models.traverse_state import Reviewed
 from surveydesk.network.adjust import adjust_network
 from surveydesk.progress import quiet

@@ -11,11 +11,11 @@ from PySide6.QtCore import QEventLoop, QSettings, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
 from surveydesk.gui.application import complete_window, set_up, show_window
-from surveydesk.gui.controllers.adjusting import AdjustController
-from surveydesk.gui.controllers.documents import DocumentController
-from surveydesk.gui.controllers.editors import EditorsController
-from surveydesk.gui.controllers.results import ResultsController
-from surveydesk.gui.models.sheet_model import Cell
+from surveydesk.gui.controllers.network.adjusting import AdjustController
+from surveydesk.gui.controllers.network.editors import EditorsController
+from surveydesk.gui.controllers.network.results import ResultsController
+from surveydesk.gui.controllers.shell.documents import DocumentController
+from surveydesk.gui.models.sheets.sheet_model import Cell
 from surveydesk.gui.views import dialogs
 from tests.benchmarks.figures import PROJECT, Figure, best_time, network_file
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from surveydesk.cli import main
-from surveydesk.formats.job_file import save_job
+from surveydesk.formats.job_file.document import save_job
 from surveydesk.network import iteration
 from surveydesk.survey.units import Units
 from tests.accuracy.networks import network, with_errors, with_settings

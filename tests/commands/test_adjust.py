@@ -5,7 +5,7 @@ import pytest
 from surveydesk import qt_check
 from surveydesk.cli import main
 from surveydesk.errors import SurveyDeskError
-from surveydesk.formats.job_file import save_job
+from surveydesk.formats.job_file.document import save_job
 from surveydesk.network import iteration
 from tests.examples.networks import bridge_example
 from tests.simulation import corners, mesh

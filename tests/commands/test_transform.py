@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from surveydesk.cli import main
-from surveydesk.formats.job_file import save_job
+from surveydesk.formats.job_file.document import save_job
 from surveydesk.survey.transformation import TransformationSetup
 from tests.examples.local_network import fit_example
 

@@ -1,7 +1,7 @@
 """Write the example jobs anew: python -m tests.examples"""
 
 from surveydesk.files import shipped
-from surveydesk.formats.job_file import save_job
+from surveydesk.formats.job_file.document import save_job
 from tests.examples.local_network import fit_example
 from tests.examples.networks import bridge_example, dam_example, levelling_example
 from tests.examples.planned_network import planning_example

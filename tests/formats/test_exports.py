@@ -9,10 +9,10 @@ import openpyxl
 import pytest
 
 from surveydesk.errors import InputError
-from surveydesk.formats.exports import EXPORTS
-from surveydesk.formats.job_lists import write_job_lists
+from surveydesk.formats.exports.catalogue import EXPORTS
+from surveydesk.formats.exports.job_lists import write_job_lists
+from surveydesk.formats.exports.result_lists import write_covariance
 from surveydesk.formats.reading import read_files
-from surveydesk.formats.result_lists import write_covariance
 from surveydesk.methods import adjust
 from surveydesk.progress import quiet
 from surveydesk.survey.merging import merge_points

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from surveydesk.errors import InputError
 from surveydesk.formats import limits
 from surveydesk.formats.excerpt import excerpt_of
-from surveydesk.formats.job_file import job_bytes
+from surveydesk.formats.job_file.document import job_bytes
 from surveydesk.formats.options import ReadOptions
 from surveydesk.formats.reading import InputFile, read_files, read_together
 from surveydesk.formats.text import split_lines

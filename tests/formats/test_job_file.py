@@ -14,8 +14,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from surveydesk.errors import InputError
-from surveydesk.formats import job_file_rows
-from surveydesk.formats.job_file import VERSION, job_bytes, read_job, save_job
+from surveydesk.formats.job_file import rows as job_file_rows
+from surveydesk.formats.job_file.document import VERSION, job_bytes, read_job, save_job
 from surveydesk.survey.job import Job
 from surveydesk.survey.points import Points
 from tests.simulation import corners, mesh
@@ -145,7 +145,7 @@ def test_a_full_disk_leaves_the_last_good_file(tmp_path, monkeypatch):
 SAVING = """
 import os, sys
 from pathlib import Path
-from surveydesk.formats import job_file
+from surveydesk.formats.job_file import document as job_file
 from surveydesk.survey.job import Job
 """
 

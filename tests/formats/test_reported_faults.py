@@ -8,16 +8,16 @@ import openpyxl
 import pytest
 
 from surveydesk.errors import InputError
-from surveydesk.formats.exports import EXPORTS
-from surveydesk.formats.job_file import job_bytes
-from surveydesk.formats.job_lists import write_job_lists
-from surveydesk.formats.result_json import adjustment_json
-from surveydesk.formats.result_lists import write_covariance
+from surveydesk.formats.exports.catalogue import EXPORTS
+from surveydesk.formats.exports.job_lists import write_job_lists
+from surveydesk.formats.exports.result_lists import write_covariance
+from surveydesk.formats.job_file.document import job_bytes
+from surveydesk.formats.json_results.adjustment import adjustment_json
 from surveydesk.methods import adjust
 from surveydesk.progress import quiet
+from surveydesk.report.adjustment.field_sections import rounds_table
+from surveydesk.report.adjustment.verdict import summary_text
 from surveydesk.report.compose import compose_report
-from surveydesk.report.field_sections import rounds_table
-from surveydesk.report.verdict import summary_text
 from surveydesk.survey.settings import Reductions
 from surveydesk.survey.units import Units
 from surveydesk.traverse.review import review_of

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 from surveydesk.cli import main
 from surveydesk.errors import InputError
-from surveydesk.formats.lists import read_lists
+from surveydesk.formats.exports.field_books import write_traverses
+from surveydesk.formats.lists.reader import read_lists
 from surveydesk.formats.options import Question, ReadOptions
 from surveydesk.formats.reading import read_files
-from surveydesk.formats.traverse_export import write_traverses
 from surveydesk.network.adjust import adjust_network
 from surveydesk.progress import quiet
 from surveydesk.survey.traverses import Traverse

@@ -5,9 +5,9 @@ from PySide6.QtWidgets import QDialogButtonBox
 
 from surveydesk.drawing.palettes import DARK
 from surveydesk.drawing.shapes import Ink
-from surveydesk.formats.job_file import save_job
-from surveydesk.gui.controllers.accuracy import AccuracyController
-from surveydesk.gui.controllers.blunders import BlunderController
+from surveydesk.formats.job_file.document import save_job
+from surveydesk.gui.controllers.accuracy.blunders import BlunderController
+from surveydesk.gui.controllers.accuracy.tab import AccuracyController
 from surveydesk.gui.models.residual_spread import thinned
 from surveydesk.network import iteration
 from surveydesk.survey.checks import PointPair

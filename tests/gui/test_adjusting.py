@@ -6,9 +6,9 @@ import time
 import pytest
 from PySide6.QtCore import QPoint
 
-from surveydesk.gui.controllers import adjusting
-from surveydesk.gui.controllers.results import ResultsController
-from surveydesk.gui.controllers.status import StatusController
+from surveydesk.gui.controllers.network import adjusting
+from surveydesk.gui.controllers.network.results import ResultsController
+from surveydesk.gui.controllers.shell.status import StatusController
 from surveydesk.gui.models.details import details_of
 from surveydesk.network import iteration
 from tests.examples.networks import bridge_example

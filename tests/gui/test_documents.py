@@ -9,10 +9,10 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
-from surveydesk.formats.job_file import job_bytes, read_job, save_job
-from surveydesk.gui.controllers.crashes import CrashController, log_path
-from surveydesk.gui.controllers.documents import DocumentController
-from surveydesk.gui.controllers.recovery import Copy, RecoveryController
+from surveydesk.formats.job_file.document import job_bytes, read_job, save_job
+from surveydesk.gui.controllers.shell.crashes import CrashController, log_path
+from surveydesk.gui.controllers.shell.documents import DocumentController
+from surveydesk.gui.controllers.shell.recovery import Copy, RecoveryController
 from surveydesk.gui.views.dialogs import choose
 from surveydesk.progress import quiet
 from tests.examples.networks import bridge_example

@@ -7,7 +7,7 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QApplication
 
-from surveydesk.gui.controllers.editors import EditorsController
+from surveydesk.gui.controllers.network.editors import EditorsController
 from surveydesk.survey.kinds import Kind
 from surveydesk.survey.points import Role
 from surveydesk.survey.units import Units

@@ -3,7 +3,7 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QApplication
 
-from surveydesk.gui.views.import_dialog import ImportDialog
+from surveydesk.gui.views.importing.dialog import ImportDialog
 from surveydesk.traverse.review import review_of
 from tests.formats.raw_files import gsi, rw5_loop
 from tests.formats.site import read

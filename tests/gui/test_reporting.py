@@ -4,8 +4,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QImage
 from PySide6.QtWidgets import QApplication
 
-from surveydesk.formats.job_file import job_bytes, read_job
-from surveydesk.gui.views.report_dialog import ReportDialog
+from surveydesk.formats.job_file.document import job_bytes, read_job
+from surveydesk.gui.views.reporting.report_dialog import ReportDialog
 from surveydesk.survey.job import Job
 from surveydesk.survey.settings import ReportOptions
 from tests.examples.local_network import fit_example

@@ -7,8 +7,8 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QApplication, QLabel
 
-from surveydesk.formats.job_file import job_bytes, read_job
-from surveydesk.gui.controllers.transformation import TransformationController
+from surveydesk.formats.job_file.document import job_bytes, read_job
+from surveydesk.gui.controllers.transformation.tabs import TransformationController
 from surveydesk.survey.points import Role
 from surveydesk.survey.transformation import TransformationSetup
 from surveydesk.survey.units import Units

@@ -7,7 +7,7 @@ from pypdf import PdfReader
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QDialogButtonBox
 
-from surveydesk.gui.controllers.traverses import TraverseController
+from surveydesk.gui.controllers.traverse.tabs import TraverseController
 from surveydesk.network.adjust import adjust_network
 from surveydesk.survey.job import Job
 from surveydesk.survey.kinds import Kind

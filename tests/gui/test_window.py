@@ -8,8 +8,8 @@ from PySide6.QtGui import QAction
 
 from surveydesk.files import shipped
 from surveydesk.gui import theme
-from surveydesk.gui.controllers.appearance import restore_layout
-from surveydesk.gui.controllers.help import HelpController
+from surveydesk.gui.controllers.shell.appearance import restore_layout
+from surveydesk.gui.controllers.shell.help import HelpController
 from surveydesk.gui.views.help_page import HelpPage, anchor_of
 
 

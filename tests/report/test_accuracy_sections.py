@@ -4,8 +4,8 @@ import numpy as np
 
 from surveydesk.accuracy.blunders.search import find_blunders
 from surveydesk.network.adjust import adjust_network
-from surveydesk.report.accuracy_pairs import one_in
-from surveydesk.report.accuracy_sections import accuracy_sections
+from surveydesk.report.accuracy.pairs import one_in
+from surveydesk.report.accuracy.sections import accuracy_sections
 from surveydesk.report.compose import compose_report
 from surveydesk.report.document import Figure
 from surveydesk.report.plain_text import blocks_text

@@ -11,14 +11,14 @@ import numpy as np
 import pytest
 from pypdf import PdfReader
 
-from surveydesk.formats.job_file import save_job
-from surveydesk.formats.result_lists import NOT_CONVERGED, PREDICTION
+from surveydesk.formats.exports.result_lists import NOT_CONVERGED, PREDICTION
+from surveydesk.formats.job_file.document import save_job
 from surveydesk.methods import adjust
 from surveydesk.progress import quiet
+from surveydesk.report.adjustment.record_sections import settings_section
 from surveydesk.report.compose import compose_report
 from surveydesk.report.document import Table
 from surveydesk.report.html_writer import write_html
-from surveydesk.report.record_sections import settings_section
 from surveydesk.survey.instruments import Instrument
 from surveydesk.survey.kinds import Kind
 from surveydesk.survey.observations import Observations

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from PySide6.QtGui import QColor, QImage
 
 from surveydesk.errors import Cancelled, InputError
-from surveydesk.formats.result_lists import NOT_CONVERGED
+from surveydesk.formats.exports.result_lists import NOT_CONVERGED
 from surveydesk.methods import adjust
 from surveydesk.report.compose import compose_report
 from surveydesk.report.document import Document, Facts, Heading, Paragraph, Section, Table, number_column, text_column

@@ -5,8 +5,8 @@ import pytest
 from surveydesk.cli import main
 from surveydesk.methods import adjust
 from surveydesk.report.document import Figure, Heading, Table
-from surveydesk.report.traverse_sections import traverse_sections
-from surveydesk.report.traverse_verdicts import ratio_text
+from surveydesk.report.traverse.sections import traverse_sections
+from surveydesk.report.traverse.verdicts import ratio_text
 from surveydesk.traverse.review import review_of
 from tests.examples.traverse_network import nodal_example
 from tests.traverse.simulated import Survey, by_method, one_node
@@ -50,7 +50,7 @@ def test_the_nodal_sheet_has_each_correlation_matrix_and_the_vector_mean():
 
 
 def test_a_long_report_keeps_the_worst_sheets_and_says_so(monkeypatch):
-    monkeypatch.setattr("surveydesk.report.traverse_sections.MOST_SHEETS", 2)
+    monkeypatch.setattr("surveydesk.report.traverse.sections.MOST_SHEETS", 2)
     blocks = sections_of(nodal_example())["traverse_sheets"]
     assert sum(isinstance(block, Heading) for block in blocks) == 2
     assert "all 9" in blocks[1].text

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from surveydesk.errors import InputError
-from surveydesk.formats.job_file import job_bytes, read_job
+from surveydesk.formats.job_file.document import job_bytes, read_job
 from surveydesk.methods import adjust
 from surveydesk.survey.kinds import Kind
 from surveydesk.survey.observations import Observations

@@ -7,10 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from surveydesk.errors import InputError, SurveyDeskError
-from surveydesk.formats.result_json import json_bytes
-from surveydesk.formats.transformation_json import transformation_json
+from surveydesk.formats.json_results.adjustment import json_bytes
+from surveydesk.formats.json_results.transformation import transformation_json
 from surveydesk.report.document import Table
-from surveydesk.report.transformation_sections import transformation_sections
+from surveydesk.report.transformation.sections import transformation_sections
 from surveydesk.survey.transformation import KnownParameters, Pairing, PointList
 from surveydesk.transform.compute import transform_job
 from tests.transform.sites import MODELS, exact_site, fitted, job_of, listed

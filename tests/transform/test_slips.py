@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from surveydesk.report.transformation_verdict import most_pressing, transformation_figures, transformation_verdict
+from surveydesk.report.transformation.verdict import most_pressing, transformation_figures, transformation_verdict
 from surveydesk.survey.instruments import ARCSECOND
 from surveydesk.survey.transformation import KnownParameters
 from surveydesk.survey.units import Units

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from surveydesk.report.transformation_sections import transformation_pages
+from surveydesk.report.transformation.sections import transformation_pages
 from surveydesk.survey.units import Units
 from surveydesk.transform.tilt import tilt_of
 from tests.transform.sites import fitted, listed, matrix_of

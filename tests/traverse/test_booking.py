@@ -10,8 +10,8 @@ from surveydesk.drawing.traverse_layers import course_layer
 from surveydesk.errors import SurveyDeskError
 from surveydesk.progress import quiet
 from surveydesk.report.document import Table
-from surveydesk.report.traverse_sections import sheet_sections
-from surveydesk.report.traverse_verdicts import verdict_on
+from surveydesk.report.traverse.sections import sheet_sections
+from surveydesk.report.traverse.verdicts import verdict_on
 from surveydesk.survey.job import Job
 from surveydesk.survey.kinds import Kind
 from surveydesk.survey.traverses import Traverse

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from surveydesk.network.adjust import adjust_network
-from surveydesk.report.traverse_verdicts import overall_verdict, ratio_text
+from surveydesk.report.traverse.verdicts import overall_verdict, ratio_text
 from surveydesk.survey.instruments import ARCSECOND
 from surveydesk.survey.job import Job
 from surveydesk.survey.kinds import Kind

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from surveydesk.arrays import Ints
-from surveydesk.gui.models.point_sheet import role_text
 from surveydesk.gui.models.session import Session
+from surveydesk.gui.models.sheets.point_sheet import role_text
 from surveydesk.network.result import Adjustment
 from surveydesk.survey.job import Job
 from surveydesk.survey.kinds import IS_ANGULAR

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from surveydesk.report.adjustment_tables import observation_columns, role_text
+from surveydesk.report.adjustment.tables import observation_columns, role_text
 from surveydesk.report.document import Column, Table, length_column, number_column, small_column, text_column
 from surveydesk.survey.job import Job
 from surveydesk.survey.kinds import IS_ANGULAR

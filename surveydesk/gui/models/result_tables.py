@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from surveydesk.network.result import Adjustment
-from surveydesk.report.adjustment_tables import (
+from surveydesk.report.adjustment.tables import (
     coordinate_table,
     ellipse_table,
     reduction_table,
     residual_table,
     variance_table,
 )
+from surveydesk.report.adjustment.verdict import key_figures, verdict_of
 from surveydesk.report.document import Block, Column, Facts, Heading, Paragraph, Table
-from surveydesk.report.verdict import key_figures, verdict_of
 
 _WORST_SHOWN = 25
 

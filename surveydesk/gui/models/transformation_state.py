@@ -89,8 +89,8 @@ class TransformationState(QObject):
 def _outcome(job: Job, adjustment: "Adjustment | None", progress: Progress) -> Outcome:
     # The engine is loaded here, in the worker, so that the window need not wait for it.
     from surveydesk.drawing.transformation_plan import list_plan, transformation_plan
-    from surveydesk.report.transformation_sections import transformation_pages
-    from surveydesk.report.transformation_verdict import most_pressing
+    from surveydesk.report.transformation.sections import transformation_pages
+    from surveydesk.report.transformation.verdict import most_pressing
     from surveydesk.transform.compute import transform_job
 
     try:

@@ -11,7 +11,7 @@ from surveydesk.drawing.traverse_layers import course_layer, misclosure_layer, n
 from surveydesk.errors import SurveyDeskError
 from surveydesk.progress import Progress
 from surveydesk.report.document import Table
-from surveydesk.report.traverse_tables import closure_table
+from surveydesk.report.traverse.tables import closure_table
 from surveydesk.survey.job import Job
 from surveydesk.traverse.review import Review, review_of
 from surveydesk.traverse.sheets import Sheets

@@ -6,7 +6,7 @@ from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QFormLayout, QFrame, QScrollArea, QWidget
 
 from surveydesk.gui.models.session import Session
-from surveydesk.gui.views.table_view import TableView
+from surveydesk.gui.views.grids.table_view import TableView
 from surveydesk.gui.views.widgets import Notice, column_of, plain_label
 from surveydesk.report.document import Block, Facts, Heading, Paragraph, Table
 

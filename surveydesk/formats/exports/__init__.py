@@ -1,0 +1,1 @@
+"""Drawings and lists for other programs."""

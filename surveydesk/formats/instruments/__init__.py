@@ -1,0 +1,1 @@
+"""The raw files of total stations and digital levels."""

@@ -1,0 +1,1 @@
+"""Results as JSON. The keys are a promise to other programs."""

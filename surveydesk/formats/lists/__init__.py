@@ -1,0 +1,1 @@
+"""Points, observations and traverses from CSV, text, xlsx and the clipboard."""

@@ -1,0 +1,94 @@
+"""Level books: staff readings with a row for each point, or a row for each set-up."""
+
+import math
+import re
+
+from surveydesk.formats.builder import NAN, JobBuilder
+from surveydesk.formats.lists.common import ListReader
+from surveydesk.formats.lists.headings import OBSERVATION_HEADINGS, WIDE_KINDS, plain_word, split_heading
+from surveydesk.formats.lists.layout import Listing, below_header
+from surveydesk.formats.lists.tables import TextTable
+from surveydesk.formats.local_datum import supply_height_datum
+from surveydesk.formats.options import ReadOptions
+from surveydesk.progress import Progress
+from surveydesk.survey.kinds import Kind
+from surveydesk.survey.points import HEIGHT, Role
+from surveydesk.survey.units import Units
+
+_WORDS = {
+    "point": "point pt station stn sta name from punkt von",
+    "to": "to nach",
+    "back": "bs backsight back backreading bsreading ruckblick",
+    "between": "is intermediate intermediatesight inter ifs zwischenblick",
+    "fore": "fs foresight fore forereading fsreading vorblick",
+    "back_length": "bsdist bsdistance backsightdistance backdistance backdist distbs distancebs",
+    "fore_length": "fsdist fsdistance foresightdistance foredistance foredist distfs distancefs",
+    "height": "rl reducedlevel elevation elev height hohe",
+    "computed": "rise fall hi hoc hpc heightofinstrument heightofcollimation collimation dh",
+    "note": "note notes remark remarks description",
+}
+_HEADINGS = {word: field for field, words in _WORDS.items() for word in words.split()}
+_NUMERIC = ("back", "between", "fore", "back_length", "fore_length", "height")
+_NOT_LEVELLING = {*WIDE_KINDS, "value"} - {"distance", "height_difference"}
+_READING = re.compile(r"[-+−]?\d*[.,]\d+")
+_NAMELESS = ("", "cp", "tp", "wp")
+"""What a book calls all its change points alike."""
+_TITLE_ROWS = 60
+
+
+def _book(table: TextTable) -> Listing | None:
+    for index, row in enumerate(table.rows[:_TITLE_ROWS]):
+        readings = [split_heading(cell) for cell in row]
+        found = [next(((_HEADINGS[w], unit) for w, unit in each if w in _HEADINGS), ("", "")) for each in readings]
+        fields, units = zip(*found, strict=True)
+        if {"point", "back", "fore"} <= {*fields}:
+            if any(OBSERVATION_HEADINGS.get(word) in _NOT_LEVELLING for each in readings for word, _ in each):
+                return None
+            book = below_header(table, Listing(table, fields, units, tuple(row)), index + 1, len(table.rows))
+            return book if any(map(_READING.fullmatch, book.cells("back"))) else None
+    return None
+
+
+def is_level_book(table: TextTable, options: ReadOptions) -> bool:
+    return not options.columns and _book(table) is not None
+
+
+def add_level_book(table: TextTable, built: JobBuilder, options: ReadOptions, progress: Progress) -> Units:
+    book = _book(table)
+    assert book is not None
+    reader = ListReader(book, _NUMERIC, built, options, progress, fields_checked=True)
+    back, between, fore, back_length, fore_length, heights = map(reader.lengths, _NUMERIC)
+    by_setup = "to" in book.fields
+    names, ends, notes = book.texts("point"), book.texts("to"), reader.notes()
+    if not by_setup:
+        names = [_own_name(name, line, reader) for name, line in zip(names, reader.lines, strict=True)]
+    start = None
+    for row, line in enumerate(reader.lines):
+        if by_setup and not math.isnan(back[row]):
+            start = row
+        target = ends[row] if by_setup else names[row]
+        for reading in (reading for reading in (between[row], fore[row]) if not math.isnan(reading)):
+            if start is None:
+                raise reader.error("The reading has no backsight before it. Add the backsight.", row)
+            if not target or not names[start]:
+                raise reader.error("The set-up needs the names of both its points. Give them.", row)
+            length = back_length[start] + fore_length[row]
+            cells = {"note": notes[row]} | ({"length": length} if length > 0 else {})
+            built.add(Kind.HEIGHT_DIFFERENCE, names[start], target, back[start] - reading, line, NAN, **cells)
+        if not math.isnan(fore[row]):
+            start = None
+        if not by_setup and not math.isnan(back[row]):
+            start = row
+    if not by_setup and not math.isnan(heights[0]):
+        benchmark = built.point(names[0], reader.lines[0])
+        benchmark.coordinates[HEIGHT], benchmark.roles[HEIGHT] = heights[0], Role.FIXED
+        built.remark(f"The height of {names[0]} is held. The book's other heights are computed afresh.")
+    supply_height_datum(built)
+    return Units("gon", reader.length_unit)
+
+
+def _own_name(name: str, line: int, reader: ListReader) -> str:
+    if plain_word(name) not in _NAMELESS:
+        return name
+    reader.built.remark("A point without a name of its own is named after its file and line.", line)
+    return f"{reader.name} line {line}"

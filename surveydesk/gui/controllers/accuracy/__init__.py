@@ -1,0 +1,1 @@
+"""Blunders, reliability and the accuracy between points."""

@@ -1,0 +1,1 @@
+"""Imports, exports, reports and archives."""

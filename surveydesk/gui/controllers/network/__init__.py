@@ -1,0 +1,1 @@
+"""Editing a network, adjusting it and seeing the result."""

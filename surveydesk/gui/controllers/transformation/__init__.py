@@ -1,0 +1,1 @@
+"""Fitting one system onto another."""

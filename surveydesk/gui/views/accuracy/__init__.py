@@ -1,0 +1,1 @@
+"""The Blunders and Accuracy tabs."""

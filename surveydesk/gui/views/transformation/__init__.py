@@ -1,0 +1,1 @@
+"""The Transformation and Fit tabs."""

@@ -1,0 +1,1 @@
+"""The Traverses and Closures tabs."""

@@ -1,0 +1,1 @@
+"""What is said of blunders, reliability, point pairs and tolerances."""

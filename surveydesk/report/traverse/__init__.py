@@ -1,0 +1,1 @@
+"""What is said of closures and of the traverse methods."""
