@@ -26,6 +26,7 @@ from surveydesk.survey.settings import Reductions
 from surveydesk.survey.units import Units
 from surveydesk.version import __version__
 from tests.report.samples import MARKUP, levelling, quadrilateral, source, with_options, with_settings
+from tests.simulation import Site
 
 
 class Page(HTMLParser):
@@ -154,3 +155,13 @@ def test_the_command_writes_a_pdf_with_no_display(tmp_path):
     command = [sys.executable, "-m", "surveydesk", "adjust", tmp_path / "job.sdjob", "--report", tmp_path / "r.pdf"]
     subprocess.run(command, env=environment, capture_output=True, check=True)
     assert "Жёлтый" in PdfReader(tmp_path / "r.pdf").pages[0].extract_text()
+
+
+def test_a_suspect_is_not_singled_out_from_those_that_fit_as_well():
+    site = Site({name: (0, 0, height) for height, name in enumerate("ABCD")}, noise=0)
+    site.each(Kind.HEIGHT_DIFFERENCE, "A-B B-C C-D D-A").rows[2]["value"] += 0.05
+    job = site.job(fixed="A", axes="H")
+    assert "3 others would explain it equally well." in Page(job).text
+    checked = site.each(Kind.HEIGHT_DIFFERENCE, "A-C B-D").job(fixed="A", axes="H")
+    assert "C→D, off by about +50.0 mm" in Page(checked).text
+    assert "equally well" not in Page(checked).text

@@ -7,6 +7,7 @@ from surveydesk.survey.kinds import IS_ANGULAR
 from surveydesk.survey.units import fixed
 
 _GROSS_SIGMA0 = 100
+_EQUAL_SHARE = 0.999
 
 
 def verdict_of(result: Adjustment) -> list[Paragraph]:
@@ -56,10 +57,14 @@ def _suspects(result: Adjustment) -> str:
     error = result.job.settings.units.error_with_unit(
         result.fit.estimated_error[row], bool(IS_ANGULAR[observations.kind[row]])
     )
-    others = len(result.suspects) - 1
+    sizes = abs(result.fit.test_value[result.suspects])
+    # Along one level line or traverse every test is the same, and the first is no likelier than the rest.
+    equals = int((sizes[1:] > _EQUAL_SHARE * sizes[0]).sum())
+    others = len(sizes) - 1 - equals
     return (
         f"Suspect: {observations.describe(row)}, off by about {error} "
-        f"(|w| {abs(result.fit.test_value[row]):.1f}, limit {result.outlier_limit:.1f})."
+        f"(|w| {sizes[0]:.1f}, limit {result.outlier_limit:.1f})."
+        + (f" {count_of(equals, 'other')} would explain it equally well." if equals else "")
         + (f" {count_of(others, 'other')} over the limit may only share its error." if others else "")
     )
 
