@@ -2,7 +2,8 @@
 
 from html import escape
 
-from PySide6.QtGui import QColor, QGuiApplication, QIcon, QImage, QPalette, QPixmap
+from PySide6.QtGui import QColor, QGuiApplication, QIcon, QImage, QPainter, QPalette, QPixmap
+from PySide6.QtWidgets import QProxyStyle, QStyle, QStyleOption, QWidget
 
 from surveydesk.files import shipped
 from surveydesk.report.document import Tone
@@ -15,6 +16,7 @@ _BACKGROUNDS: dict[Tone, tuple[str, str]] = {
     "bad": ("#fbdfdd", "#562626"),
 }
 _Role = QPalette.ColorRole
+_TICK_BOXES = (QStyle.PrimitiveElement.PE_IndicatorCheckBox, QStyle.PrimitiveElement.PE_IndicatorItemViewItemCheck)
 _COLOURS = {
     (_Role.Window, _Role.Button): ("#f1f2f4", "#2b2e33"),
     (_Role.Base, _Role.ToolTipBase): ("#ffffff", "#1d1f23"),
@@ -35,6 +37,23 @@ def palette(dark: bool) -> QPalette:
     for role in (_Role.WindowText, _Role.Text, _Role.ButtonText):
         colours.setColor(QPalette.ColorGroup.Disabled, role, QColor(("#9a9fa8", "#747a84")[dark]))
     return colours
+
+
+class OutlinedTicks(QProxyStyle):
+    """Fusion outlines a tick box in a darker window colour, which hides an empty box on a dark ground."""
+
+    def __init__(self) -> None:
+        super().__init__("Fusion")
+
+    def drawPrimitive(
+        self, element: QStyle.PrimitiveElement, option: QStyleOption, painter: QPainter, widget: QWidget | None = None
+    ) -> None:
+        super().drawPrimitive(element, option, painter, widget)
+        if element in _TICK_BOXES:
+            painter.save()
+            painter.setPen(option.palette.color(_Role.PlaceholderText))
+            painter.drawRect(option.rect.adjusted(0, 0, -1, -1))
+            painter.restore()
 
 
 def is_dark() -> bool:

@@ -3,8 +3,9 @@
 import re
 
 import pytest
-from PySide6.QtCore import QPoint
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from surveydesk.files import shipped
 from surveydesk.gui import theme
@@ -43,6 +44,17 @@ def test_the_theme_and_the_layout_are_remembered(open_window):
     later.settle()
     assert later.action("Dark").isChecked()
     assert later.window.beside.sizes() == pytest.approx(sizes, abs=3)
+
+
+def test_an_empty_tick_box_shows_in_each_theme(desk, qtbot):
+    qtbot.addWidget(ticks := QListWidget())
+    ticks.setFrameShape(QListWidget.Shape.NoFrame)
+    QListWidgetItem("", ticks).setCheckState(Qt.CheckState.Unchecked)
+    for name in ("Dark", "Light", "Dark", "Light"):
+        desk.menu(name)
+        picture = ticks.grab().toImage()
+        shades = [picture.pixelColor(x, y).lightness() for x in range(24) for y in range(16)]
+        assert max(shades) - min(shades) > 40
 
 
 def test_no_two_commands_share_a_key(desk):

@@ -30,7 +30,10 @@ class HelpWindow(QDialog):
         self.not_found = plain_label("Not found in the manual", wrap=False)
         self.setLayout(row_of(column_of(self.search, self.not_found, self.pages), self.text, margin=6))
         self.not_found.hide()
-        self.resize((self.screen().availableSize() * 0.9).boundedTo(QSize(1200, 900)))
+        screen = self.screen().availableGeometry()
+        self.resize((screen.size() * 0.88).boundedTo(QSize(1200, 900)))
+        # With no parent to centre on, Qt may put the title bar above the screen.
+        self.move(screen.center() - self.rect().center())
         self.pages.currentRowChanged.connect(lambda number: self.text.load(self._folder / self._files[number]))
         self.search.textChanged.connect(self.not_found.hide)
         QShortcut(QKeySequence.StandardKey.Find, self).activated.connect(self.search.setFocus)

@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import QByteArray, QSettings, Qt
 from PySide6.QtGui import QActionGroup
-from PySide6.QtWidgets import QApplication, QToolTip
+from PySide6.QtWidgets import QApplication, QStyleFactory, QToolTip
 
 from surveydesk.gui import theme
 from surveydesk.gui.views.main_window import MainWindow
@@ -22,7 +22,10 @@ def _chosen_theme() -> str:
 def apply_theme() -> None:
     hints = QApplication.styleHints()
     hints.setColorScheme(_SCHEMES.get(_chosen_theme(), Qt.ColorScheme.Unknown))
-    colours = theme.palette(_SCHEMES.get(_chosen_theme(), hints.colorScheme()) == Qt.ColorScheme.Dark)
+    dark = _SCHEMES.get(_chosen_theme(), hints.colorScheme()) == Qt.ColorScheme.Dark
+    if dark != isinstance(QApplication.style(), theme.OutlinedTicks):
+        QApplication.setStyle(theme.OutlinedTicks() if dark else QStyleFactory.create("Fusion"))
+    colours = theme.palette(dark)
     QApplication.setPalette(colours)
     QToolTip.setPalette(colours)
 
