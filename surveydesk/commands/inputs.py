@@ -5,6 +5,8 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from surveydesk.commands.output import warn
 from surveydesk.commands.overrides import add_override_arguments, with_overrides
 from surveydesk.errors import InputError
@@ -30,9 +32,11 @@ def add_input_arguments(parser: ArgumentParser) -> None:
     group.add_argument(
         "--role", choices=("fixed", "weighted", "datum", "new"), help="of coordinates whose file gives no roles"
     )
+    group.add_argument(
+        "--blank-height", choices=("above", "zero"), help="what a blank instrument or target height in a list means"
+    )
     group.add_argument("--station", metavar="NAME", help="where the instrument stood, if a GSI file does not say")
     group.add_argument("--dimensions", choices=("2", "3"), help="whether STAR*NET lines hold a vertical value")
-    group.add_argument("--unknown", choices=("skip",), help="go on without records that are not understood")
     group.add_argument("--conflicts", choices=tuple(CHOICES), help="whose control counts where two files differ")
     group.add_argument(
         "--settings", type=Path, metavar="FILE", help="take instruments and reductions from a job or a STAR*NET listing"
@@ -52,6 +56,7 @@ def add_reading_arguments(parser: ArgumentParser) -> None:
     )
     group.add_argument("--units", choices=("m", "ft", "usft"), help="the unit of lengths")
     group.add_argument("--length-sd", choices=("m", "mm"), help="accuracies are in the unit of the lengths, or in mm")
+    group.add_argument("--unknown", choices=("skip",), help="go on without records or columns that are not understood")
 
 
 def _separator(text: str) -> str:
@@ -93,6 +98,8 @@ def load_job(arguments: Namespace) -> Job:
     job = with_overrides(job, arguments)
     if any(file.format in FIELD_FORMATS for file in files):
         _suggest_merges(job)
+    elif any(file.format != Format.JOB for file in files):
+        _suggest_spellings(job)
     return job
 
 
@@ -116,3 +123,14 @@ def _suggest_merges(job: Job) -> None:
         if pairs := [f"--merge {each.alias}={each.name}" for each in aliases if each.closes == closes]:
             more = f", and {len(pairs) - _MOST_SUGGESTED} more" if pairs[_MOST_SUGGESTED:] else ""
             warn(f"{what}. To join them, add {' '.join(pairs[:_MOST_SUGGESTED])}{more}.")
+
+
+def _suggest_spellings(job: Job) -> None:
+    """An observed name that no list has, but for its letter case."""
+    listed = job.points.name[np.isfinite(job.points.coordinates).any(axis=1)].tolist()
+    by_case, known = {name.casefold(): name for name in listed}, set(listed)
+    observations = job.observations
+    named = dict.fromkeys([*observations.station, *observations.backsight, *observations.target])
+    pairs = [f"--merge {n}={by_case[n.casefold()]}" for n in named if n not in known and n.casefold() in by_case]
+    if pairs:
+        warn(f"Some names differ only in letter case. To join them, add {' '.join(pairs[:_MOST_SUGGESTED])}.")

@@ -29,6 +29,8 @@ class ReadOptions:
     angle_sd: Literal["seconds", "mgon", "cc", "gon", "degrees"] | None = None
     role: Literal["fixed", "weighted", "datum", "new"] | None = None
     """Of the coordinates in a list that has no column of roles."""
+    blank_height: Literal["above", "zero"] | None = None
+    """What a blank instrument or target height in a list means, below a row that has one."""
     station: str | None = None
     """Where the instrument stood, for a file that does not say."""
     dimensions: Literal["2", "3"] | None = None

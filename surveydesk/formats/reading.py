@@ -80,7 +80,8 @@ def read_each(files: Sequence[InputFile], progress: Progress = quiet, unit: Leng
     if feet := next((unit for unit in units if unit != "m"), None):
         for place, (file, job) in enumerate(zip(files, outcomes, strict=True)):
             in_metres = isinstance(job, Job) and job.settings.units.length == "m"
-            if in_metres and not file.options.units and file.format in (Format.LIST, Format.STARNET):
+            unsaid = in_metres or (isinstance(job, Question) and job.option == "units")
+            if unsaid and not file.options.units and file.format in (Format.LIST, Format.STARNET):
                 outcomes[place] = _outcome(replace(file, options=replace(file.options, units=feet)), files, progress)
     return outcomes
 

@@ -154,7 +154,13 @@ def _face_mean(pointings: Sequence[Pointing], reading: str) -> tuple[float, floa
     one, two = ([offset for second, offset in offsets if second == face] for face in (False, True))
     if one and two:
         mean, difference = (_mean(one) + _mean(two)) / 2, _mean(one) - _mean(two)
-        rounds = [(a + b) / 2 for a, b in zip(one, two, strict=False)] if angular else one + two
+        rounds = one + two
+        if angular:
+            # A pointing that lacks its other face is brought to the mean of the faces that have theirs.
+            pairs = list(zip(one, two, strict=False))
+            half = _mean([a - b for a, b in pairs]) / 2
+            rounds = [(a + b) / 2 for a, b in pairs]
+            rounds += [a - half for a in one[len(pairs) :]] + [b + half for b in two[len(pairs) :]]
     else:
         mean, difference, rounds = _mean(one + two), NAN, one + two
     spread = max(rounds) - min(rounds) if len(rounds) > 1 else NAN

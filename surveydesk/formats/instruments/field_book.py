@@ -15,7 +15,7 @@ from surveydesk.survey.job import Job
 from surveydesk.survey.kinds import Kind
 from surveydesk.survey.observations import HELD_ANGLE_SD
 from surveydesk.survey.points import EAST, HEIGHT, NORTH, Role
-from surveydesk.survey.rounds import Pointing
+from surveydesk.survey.rounds import SAME_READING, Pointing
 from surveydesk.survey.settings import Settings
 from surveydesk.survey.units import LengthUnit
 
@@ -90,6 +90,12 @@ class FieldBook:
         self.built.point(_named(name), self.line)
         self.station = name
 
+    def occupy_again(self) -> None:
+        """The station is stated again. Its backsight holds until another is."""
+        backsight = self._backsight
+        self._close_setup()
+        self._backsight = backsight
+
     def orient(self, backsight: str, reading: float, bearing: float) -> None:
         """The circle was set on a backsight."""
         self.hold_bearing(backsight, bearing)
@@ -141,7 +147,7 @@ class FieldBook:
     def _close_setup(self) -> None:
         pointings, backsight = self._pointings, self._backsight
         if pointings:
-            if backsight and not any(each.target == backsight.target and each.direction >= 0 for each in pointings):
+            if backsight and _needs_backsight(pointings, backsight):
                 pointings.insert(0, backsight)
                 self.observed.add(backsight.target)
             add_reduced_setup(self.built, self.station, pointings)
@@ -184,6 +190,15 @@ class FieldBook:
                 points[name].coordinates[HEIGHT] = 0.0
         supply_height_datum(self.built)
         return self.built.job(settings)
+
+
+def _needs_backsight(pointings: Sequence[Pointing], backsight: Pointing) -> bool:
+    """A shot to the backsight replaces its setting, unless the circle was turned after other shots."""
+    read = [each for each in pointings if each.direction >= 0]
+    shot = next((each for each in read if each.target == backsight.target), None)
+    if shot is None:
+        return True
+    return shot is not read[0] and abs(math.remainder(shot.direction - backsight.direction, math.pi)) > SAME_READING
 
 
 def _named(name: str) -> str:

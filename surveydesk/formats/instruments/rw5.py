@@ -126,7 +126,10 @@ class _Rw5Reader(FieldBook):
     def _occupy(self, fields: Fields) -> None:
         name = fields.get("OP") or fields.get("PN", "")
         self._store(name, fields, station=True)
-        self._set_up(name)
+        if name == self.station:
+            self.occupy_again()
+        else:
+            self._set_up(name)
 
     def _set_up(self, name: str) -> None:
         self.occupy(name)
@@ -151,7 +154,6 @@ class _Rw5Reader(FieldBook):
             raise ValueError(f"The field “{min(unknown)}” of a shot is not read.")
         if (station := fields.get("OP") or self.station) != self.station or not station:
             self._set_up(station)
-        self._heights(fields)
         target, zenith = fields.get("FP") or fields.get("BP", ""), self._angle(fields, "ZE")
         if fields.get("VA"):
             zenith = (math.pi / 2 - self._angle(fields, "VA")) % math.tau
@@ -160,7 +162,12 @@ class _Rw5Reader(FieldBook):
         direction = self._direction(fields, bearing)
         if all(map(math.isnan, (direction, bearing, zenith, slope_distance, distance))):
             raise ValueError("The shot holds no reading.")
-        self.sight(Pointing(target, self.line, direction, zenith, slope_distance, distance, rise), fields["--"])
+        # The rod of a repeated backsight or foresight is its own. Later shots go by the LS record again.
+        rod, self.target_height = self.target_height, self._length(fields, "HR", self.target_height)
+        try:
+            self.sight(Pointing(target, self.line, direction, zenith, slope_distance, distance, rise), fields["--"])
+        finally:
+            self.target_height = rod
         if math.isnan(direction) and not math.isnan(bearing):
             self.built.add(Kind.AZIMUTH, station, target, bearing % math.tau, self.line)
 

@@ -2,10 +2,15 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any, cast
 
 from surveydesk.formats.builder import JobBuilder
+from surveydesk.survey.instruments import ARCSECOND
 from surveydesk.survey.kinds import Kind
-from surveydesk.survey.rounds import Pointing, reduce_setup
+from surveydesk.survey.rounds import Pointing, ReducedSet, reduce_setup
+
+_WIDE_ANGLE, _WIDE_OFFSET, _WIDE_DISTANCE = 30 * ARCSECOND, 0.003, 0.02
+"""Spreads that no instrument in order gives. On a short sight, an angle counts by its offset at the target."""
 
 
 def add_reduced_setup(built: JobBuilder, station: str, pointings: Sequence[Pointing]) -> None:
@@ -17,7 +22,29 @@ def add_reduced_setup(built: JobBuilder, station: str, pointings: Sequence[Point
                 reduced.means[0].line,
             )
         add_set(built, station, reduced.means)
+        _remark_on_spreads(built, reduced)
         built.rounds += [{"station": station, **row} for row in reduced.agreement]
+
+
+def _remark_on_spreads(built: JobBuilder, reduced: ReducedSet) -> None:
+    """The adjustment sees only the mean, so it cannot flag a bad pointing in it."""
+    means = {(each.target, each.line): each for each in reduced.means}
+    for row in cast(list[dict[str, Any]], reduced.agreement):
+        mean = means[row["target"], row["line"]]
+        length = next((each for each in (mean.slope_distance, mean.distance) if each > 0), math.inf)
+        limit = max(_WIDE_ANGLE, _WIDE_OFFSET / length)
+        angles = (
+            row["direction_spread"],
+            row["zenith_spread"],
+            abs(row["collimation"]) / 2,
+            abs(row["index_error"]) / 2,
+        )
+        if any(angle > limit for angle in angles) or row["distance_spread"] > _WIDE_DISTANCE:
+            built.remark(
+                "The pointings to this target disagree by over 30″ (9 mgon) or 20 mm, and are meaned all the same. "
+                "See Faces and rounds.",
+                mean.line,
+            )
 
 
 def add_set(built: JobBuilder, station: str, pointings: Sequence[Pointing]) -> None:

@@ -1,14 +1,15 @@
 """What the readers of point lists and of observation lists share."""
 
+import re
 from collections.abc import Callable, Sequence
 from typing import TypeVar, cast
 
 from surveydesk.errors import InputError, list_names
 from surveydesk.formats.builder import JobBuilder
 from surveydesk.formats.lists.cells import LENGTH_SIZES, decimal_mark, read_measure
-from surveydesk.formats.lists.headings import plain_word
+from surveydesk.formats.lists.headings import plain_word, unit_named, unread_brackets
 from surveydesk.formats.lists.layout import Listing, require_fields
-from surveydesk.formats.options import ReadOptions
+from surveydesk.formats.options import Question, ReadOptions
 from surveydesk.formats.text import numbered
 from surveydesk.progress import Progress
 from surveydesk.survey.units import LENGTH_NAMES, METRES_PER, LengthUnit
@@ -17,6 +18,7 @@ Value = TypeVar("Value")
 
 YES = {"yes", "y", "true", "1", "x", "on", "ja", "da", "wahr", "oui", "vrai", "ano", "tak", "да"}
 NO = {"no", "n", "false", "0", "off", "nein", "ne", "falsch", "non", "faux", "nie", "нет"}
+_IN_FEET = re.compile(r"\b(?:in|units?|us|survey|international)\W{0,3}(?:feet|foot|ft)\b|[\[(](?:feet|ft)[\])]", re.I)
 
 
 class ListReader:
@@ -35,9 +37,12 @@ class ListReader:
         self.listing, self.built, self.options, self.progress = listing, built, options, progress
         self.name, self.lines = listing.table.name, listing.table.lines
         cells = (cell for field in numeric if field in listing.fields for cell in listing.cells(field))
-        self._check_shape()
+        self._check_shape(numeric)
         self.mark = decimal_mark(cells, listing.table.separator, options, self.name)
         stated = next((listing.unit(field) for field in numeric if listing.unit(field) in METRES_PER), None)
+        stated = stated or self._unit_of_rows()
+        if not stated and not options.units and "unit" not in listing.fields and _IN_FEET.search(listing.title):
+            raise Question("Its title speaks of feet. In which unit are its lengths?", "units", LENGTH_NAMES, self.name)
         self.length_unit = cast(LengthUnit, stated or options.units or "m")
         if stated == "ft" and options.units == "usft":
             self.length_unit = "usft"
@@ -46,7 +51,17 @@ class ListReader:
         for remark in listing.table.remarks:
             built.remark(remark)
 
-    def _check_shape(self) -> None:
+    def _unit_of_rows(self) -> str | None:
+        """A list of points may repeat its unit in a column."""
+        for place, field in enumerate(self.listing.fields):
+            if not field and plain_word(self.listing.heading(place)) in ("unit", "units"):
+                units = {unit_named(cell) for cell in set(self.listing.table.column(place)) if cell}
+                if len(units) > 1 or units - METRES_PER.keys():
+                    raise InputError("Its column of units must say m, ft or usft, alike in all rows.", self.name)
+                return next(iter(units), None)
+        return None
+
+    def _check_shape(self, numeric: Sequence[str]) -> None:
         listing, width = self.listing, len(self.listing.fields)
         ends_in_note = listing.fields[-1] == "note"
         for row, line in zip(listing.table.rows, self.lines, strict=True):
@@ -55,14 +70,25 @@ class ListReader:
                 raise InputError(message, self.name, line)
         for heading, unit, field in zip(listing.header, listing.units, listing.fields, strict=False):
             if field and unit == "unread":
-                raise InputError(f"The unit of “{heading[:40]}” is not read. Use m, ft, gon or degrees.", self.name)
+                cure = "Use m or ft, and clockwise gon or degrees."
+                raise InputError(f"The unit of “{heading[:40]}” is not read. {cure}", self.name)
+            if field in numeric and unread_brackets(heading):
+                self.built.remark(f"“{heading[:40]}” is read as {field.replace('_', ' ')}, whatever its brackets say.")
         if unused := [listing.label(place) for place in self.unused_columns()]:
             self.built.remark(f"These columns are not understood, and are passed over: {list_names(unused)}.")
 
     def unused_columns(self) -> list[int]:
         """Those that hold something, and that the user has not passed over."""
         fields = () if self.options.columns else self.listing.fields
-        return [place for place, field in enumerate(fields) if not field and any(self.listing.table.column(place))]
+        places = [place for place, field in enumerate(fields) if not field and any(self.listing.table.column(place))]
+        return [place for place in places if plain_word(self.listing.heading(place)) not in ("unit", "units")]
+
+    def ask_about(self, place: int, doubt: str, cure: str) -> None:
+        """Stop at a column that is passed over, unless the user has chosen to go on without such."""
+        if not self.options.unknown:
+            question = f"The column {self.listing.label(place)} {doubt}. Say what it holds (--columns), or {cure}."
+            row = next(row for row, cell in enumerate(self.listing.table.column(place)) if cell)
+            raise Question(question, "unknown", {"skip": "go on without it"}, self.name, self.lines[row])
 
     def parsed(self, field: str, parse: Callable[[str], Value]) -> list[Value]:
         """A column, each distinct cell parsed once. The ValueError of a cell becomes a message with its line."""

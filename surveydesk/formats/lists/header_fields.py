@@ -1,5 +1,6 @@
 """What the headings of a list mean beside each other: "SD" is a slope distance in one, and an accuracy in another."""
 
+import re
 from collections.abc import Mapping
 
 from surveydesk.formats.lists.headings import POINT_HEADINGS, WIDE_KINDS, plain_readings, split_heading
@@ -44,8 +45,9 @@ def observation_fields(fields: list[str], words: list[str]) -> list[str] | None:
         ]
     if "value" in fields:
         renamed |= {"distance": "length"}
-    elif "zenith" in fields and "slope_distance" not in fields and {"distance", "dist", "d", "length"} & {*words}:
-        renamed |= {"distance": "slope_distance", "sd_distance": "sd_slope_distance"}
+    elif "zenith" in fields and "slope_distance" not in fields and (plain := _plain_distances(fields, words)):
+        fields[plain[0]] = "slope_distance"
+        renamed |= {"sd_distance": "sd_slope_distance"}
     elif "zenith" in fields and "slope_distance" not in fields and "sd" in words:
         # On an instrument's display SD is the slope distance.
         fields[words.index("sd")] = "slope_distance"
@@ -58,6 +60,12 @@ def observation_fields(fields: list[str], words: list[str]) -> list[str] | None:
     unread = WIDE_KINDS.keys() if {"kind", "value"} <= {*fields} else {"value"}
     fields = ["" if field in unread else field for field in fields]
     return fields if is_observation_list(fields) else None
+
+
+def _plain_distances(fields: list[str], words: list[str]) -> list[int]:
+    """The columns of distances that do not call themselves horizontal."""
+    places = (place for place, field in enumerate(fields) if field == "distance")
+    return [place for place in places if not re.search("^h|hor|hd|hz", words[place])]
 
 
 def _by_neighbours(fields: list[str], words: list[str]) -> list[str]:

@@ -13,14 +13,15 @@ _SD = (
 FROM_HORIZON = ("elevationangle", "angleofelevation", "altitudeangle", "inclination", "hohenwinkel")
 
 KIND_WORDS = {
-    Kind.DIRECTION: "direction dir dn hz ha hzangle horizontalcircle horizontaldirection horizontalreading circle "
-    "reading circlereading horizcircle hzcircle hcr hzdirection hzdir hzreading horizdirection richtung "
+    Kind.DIRECTION: "direction dir dn hz ha hangle hzangle horizontalcircle horizontaldirection horizontalreading "
+    "circle reading circlereading horizcircle hzcircle hcr hzdirection hzdir hzreading horizdirection richtung "
     "horizontalrichtung lecture pravac smer smjer kierunek направление",
     Kind.ANGLE: "angle a ang horizontalangle horizangle angleright ar includedangle anglehorizontal winkel "
     "horizontalwinkel brechungswinkel ugao kot kut uhel kat угол",
     Kind.AZIMUTH: "azimuth az azi b bearing brg wcb azimut richtungswinkel gisement smernik азимут",
     Kind.DISTANCE: "distance d dist hd hdist hdistance hzdist hzdistance hordist horizdist horizontaldistance "
-    "horizontaldist horizdistance horizontal strecke distanz entfernung horizontalstrecke horizontaldistanz "
+    "horizontaldist horizdistance distancehoriz disthoriz horizontal strecke distanz "
+    "entfernung horizontalstrecke horizontaldistanz "
     "distancehorizontale distancia duzina duljina dolzina delka dlzka odległosc расстояние",
     Kind.SLOPE_DISTANCE: "slopedistance slopedist slope sdist sdistance slant slantdistance spatialdistance "
     "schragstrecke schragdistanz distanceinclinee kosaduzina sikmadelka",
@@ -75,10 +76,11 @@ _OBSERVATION_WORDS = {
     "wert messwert valeur mesure valor vrednost vrijednost hodnota wartosc значение",
     "unit": "unit units",
     "sd_unit": "sdunit sdunits sigmaunit",
-    "instrument_height": "instrumentheight hi ih instheight heightofinstrument fromdh hinst "
+    "instrument_height": "instrumentheight hi ih instheight instht instrumentht heightofinstrument fromdh hinst "
     "instrumentenhohe hauteurinstrument visinainstrumenta vyskapristroje",
     "target_height": "targetheight ht th hr rh rodheight prismheight reflectorheight heightoftarget todh rod "
-    "htarget hrefl tgtheight poleheight zielhohe reflektorhohe hauteurprisme visinasignala vyskacile",
+    "htarget hrefl tgtheight tgtht targetht rodht prismht poleht poleheight "
+    "zielhohe reflektorhohe hauteurprisme visinasignala vyskacile",
     "length": "length len l sectionlength levelledlength km lange longueur",
     "set": "set setno setnumber round series satz",
     "face": "face lage",
@@ -127,13 +129,15 @@ _UNIT_WORDS = {
     "cc": "cc",
     "degrees": "deg degree degrees ° dd decimaldegrees",
     "radians": "rad radian radians",
-    "unread": "yd yard yards inch inches mi mile miles chain chains link links mil mils",
+    "unread": "yd yard yards inch inches mi mile miles chain chains link links mil mils "
+    "ccw anticlockwise counterclockwise",
     "dms": "dms °′′′ °'\" °′″",
     "packed": "packed dddmmss ddmmss dmmss",
     "seconds": "sec secs seconds arcsec arcseconds \" ″ ′′ '' s",
 }
 UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.split()}
 _LENGTHS = ("m", "mm", "cm", "km", "ft", "usft")
+_UNIT_PADDING = ("in", "u", "s", "us", "survey", "int", "intl", "international", "decimal", "dec", "arc", "of")
 _BRACKETED = re.compile(r"(.*?)[\[(]([^\[(]*)[\])]\s*", re.DOTALL)
 _TRAILING = re.compile(r"(.*\w)(?:\s+in\s+|[\s_/,]+)(\S+)", re.DOTALL)
 _PADDING = re.compile(r"^(?:grid|local|observed|measured|obs|mean)|(?:point|name|number|value|pt|id|no)$")
@@ -168,6 +172,37 @@ def _two_units(text: str) -> str:
     return "/".join(units) if all(units) and [unit in _LENGTHS for unit in units] == [False, True] else ""
 
 
+def _bracket(text: str) -> tuple[str, str]:
+    """The unit in a heading's brackets, and what else they say: "m, slope" gives "m" and "slope"."""
+    if unit := unit_named(text) or _two_units(text):
+        return unit, ""
+    words = re.findall(r"[^\W_]+", text.casefold())
+    units = {word: UNITS[word] for word in words if word in UNITS and word not in ("s", "g")}
+    if len({*units.values()}) != 1:
+        return "", plain_word(text)
+    unit = next(iter(units.values()))
+    rest = "".join(word for word in words if word not in units and word not in _UNIT_PADDING)
+    return "usft" if unit == "ft" and {"us", "u", "survey"} & {*words} else unit, rest
+
+
+def _qualified(word: str, rest: str) -> str:
+    """What "Distance (slope)" or "Height (target)" is called in one word; nothing if the brackets tell nothing."""
+    if rest in ("sd", "hd") and KINDS.get(word) in (Kind.DISTANCE, Kind.SLOPE_DISTANCE):
+        return "slopedistance" if rest == "sd" else rest
+    if word == "angle" and rest in ("left", "zenith", "za", "azimuth", "bearing"):
+        return "angleleft" if rest == "left" else rest
+    known = (each for each in (rest + word, word + rest) if each in POINT_HEADINGS or each in OBSERVATION_HEADINGS)
+    return next(known, "") if word and rest and (len(word + rest) > 3 or rest == "sd") else ""
+
+
+def unread_brackets(heading: str) -> bool:
+    """Whether a heading's brackets say more than is understood."""
+    bracketed = _BRACKETED.fullmatch(heading[:80])
+    rest = _bracket(bracketed[2])[1] if bracketed else ""
+    known = rest in KINDS or rest in POINT_HEADINGS or rest in OBSERVATION_HEADINGS
+    return bool(bracketed and rest and not known and not _qualified(plain_word(bracketed[1]), rest))
+
+
 @lru_cache(1000)
 def split_heading(heading: str) -> tuple[tuple[str, str], ...]:
     """The plain readings of a heading, and then those without its padding."""
@@ -181,8 +216,8 @@ def plain_readings(heading: str) -> tuple[tuple[str, str], ...]:
     heading = heading[:80].replace("σ", "sd ").replace("Σ", "sd ")
     readings = [(plain_word(heading), "")]
     if bracketed := _BRACKETED.fullmatch(heading):
-        word, inside = plain_word(bracketed[1]), plain_word(bracketed[2])
-        readings = [(word, unit_named(bracketed[2]) or _two_units(bracketed[2])), *readings]
+        word, (unit, inside) = plain_word(bracketed[1]), _bracket(bracketed[2])
+        readings = [(_qualified(word, inside) or word, unit), *readings]
         if word in ("x", "y") and POINT_HEADINGS.get(inside) in ("east", "north"):
             readings.insert(0, (inside, ""))
     elif (trailing := _TRAILING.fullmatch(heading)) and (unit := unit_named(trailing[2])):

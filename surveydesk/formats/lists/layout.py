@@ -41,6 +41,8 @@ class Listing:
     """What each column holds; empty for one that is passed over."""
     units: tuple[str, ...] = ()
     header: tuple[str, ...] = ()
+    title: str = ""
+    """All that stands above the file's first list."""
 
     @property
     def holds_points(self) -> bool:
@@ -83,9 +85,14 @@ def find_listings(table: TextTable, columns: tuple[str, ...] = ()) -> list[Listi
     above = [line for row, line in zip(table.rows[: starts[0][0]], table.lines, strict=False) if _is_record(row)]
     if above:
         listings[0] = _remarked(listings[0], f"Numbers above the header (line {list_names(above)}) are passed over.")
+    listings = [replace(listing, title=_title(table, starts[0][0])) for listing in listings]
     if len(columns) == len(listings[0].fields) and ("station" not in columns) == listings[0].holds_points:
         listings[0] = replace(listings[0], fields=_checked(columns, table))
     return listings
+
+
+def _title(table: TextTable, end: int) -> str:
+    return " ".join(cell[:200] for row in table.rows[: min(end, _TITLE_ROWS)] for cell in row)
 
 
 def _has_rows(table: TextTable, start: tuple[int, Listing], after: tuple[int, Listing] | None) -> bool:
@@ -170,7 +177,7 @@ def _headerless(table: TextTable, columns: tuple[str, ...]) -> Listing:
     if columns:
         start = next((index for index, count in enumerate(numeric) if count and len(head[index]) > fewest), start)
     start = min(start, next((index for index, row in enumerate(head) if _kind_place([row]) is not None), start))
-    listing = _with_rows(Listing(table, ()), start, len(table.rows))
+    listing = _with_rows(Listing(table, (), title=_title(table, start)), start, len(table.rows))
     if skipped := [line for row, line in zip(head[:start], table.lines, strict=False) if not _is_comment(row)]:
         listing = _remarked(listing, f"Taken as a title and passed over: line {list_names(skipped)}.")
     sample = listing.table.rows[:200]

@@ -5,15 +5,16 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 from surveydesk.formats.builder import JobBuilder
 from surveydesk.formats.instruments.setups import add_reduced_setup
 from surveydesk.formats.lists.cells import BLANKS
-from surveydesk.formats.lists.headings import WIDE_KINDS, kind_named, plain_word
+from surveydesk.formats.lists.headings import KINDS, WIDE_KINDS, kind_named, plain_word, split_heading
 from surveydesk.formats.lists.layout import Listing
+from surveydesk.formats.lists.observation_rows import NEEDS_HEIGHTS, Row, read_rows
 from surveydesk.formats.lists.values import Entry, ValueReader
-from surveydesk.formats.options import Question, ReadOptions
+from surveydesk.formats.options import ReadOptions
 from surveydesk.formats.text import numbered, release
 from surveydesk.progress import Progress
 from surveydesk.survey.kinds import DEFINITIONS, Kind
@@ -23,39 +24,29 @@ from surveydesk.survey.units import Units
 _SIGHTED = (Kind.DIRECTION, Kind.DISTANCE, Kind.SLOPE_DISTANCE, Kind.ZENITH)
 _WITH_HEIGHTS = (Kind.SLOPE_DISTANCE, Kind.ZENITH, Kind.HEIGHT_DIFFERENCE, Kind.VECTOR_HEIGHT)
 _WEIGHT_OF = {Kind.DIRECTION: "direction", Kind.ZENITH: "vertical"}
-_FACE_TWO = {"2", "ii", "f2", "r", "fr", "right", "reverse", "two", "face2", "faceright"}
-_FACE_ONE = {"", "1", "i", "f1", "l", "fl", "left", "d", "direct", "one", "face1", "faceleft"}
 _HARMLESS = re.compile(
     "date|datum|time|zeit|temp|press|druck|humid|resid|chainage|adjusted|comput|redund|normal|^east|^north|^[enxyz]$"
 )
 _WEIGHTS = re.compile("weight|gewicht|poids|varian|^sd|^sigma|^std")
+_CORRECTIONS = re.compile("prism|const|offset|ppm|correction|eccent|pole|staff|height$|ht$")
+_NOT_ZERO = re.compile(r"[-+−]?[0.,]*[1-9][\d.,]*")
 _READING = re.compile(r"[-+−]?\d+(?:[.,°]|[- ]\d\d?[- ]\d).*")
-
-
-class _Row(NamedTuple):
-    """What all the values of a row share."""
-
-    line: int
-    station: str
-    backsight: str
-    target: str
-    set: str
-    face_two: bool
-    instrument_height: float
-    target_height: float
-    length: float
-    instrument: str
-    note: str
-    enabled: bool
 
 
 def add_observations(listing: Listing, built: JobBuilder, options: ReadOptions, progress: Progress) -> Units:
     """Returns the units in which the list is written."""
     reader = ValueReader(listing, built, options, progress)
-    _ask_about_unused(reader)
     entries = list(_entries(reader))
+    _ask_about_unused(reader, entries)
+    if computed := _computed(entries):
+        entries = [entry for place, entry in enumerate(entries) if place not in computed]
+        built.remark(
+            "Horizontal distances and height differences in a row with a slope distance and a zenith angle follow "
+            "from those, and are passed over. If they were measured apart, give them rows of their own."
+        )
     values, sds = reader.values(entries), reader.sds(entries)
-    rows = _rows(reader)
+    rows = read_rows(reader, entries)
+    _remark_on_distances(reader, entries, rows)
     if "backsight" in listing.fields and "direction" in listing.fields:
         entries = _with_backsights(reader, entries, rows)
     setups = _setups_in_two_faces(entries, values, rows)
@@ -72,27 +63,54 @@ def add_observations(listing: Listing, built: JobBuilder, options: ReadOptions, 
     return Units(reader.angle_unit, reader.length_unit)
 
 
-def _ask_about_unused(reader: ValueReader) -> None:
-    """A misspelt heading must not cost a column of readings or weights."""
+def _ask_about_unused(reader: ValueReader, entries: list[Entry]) -> None:
+    """A misspelt heading must not cost a column of readings, heights or weights."""
     listing = reader.listing
-    for place in [] if reader.options.unknown else reader.unused_columns():
+    lacks_heights = not {"instrument_height", "target_height"} <= {*listing.fields}
+    lacks_heights = lacks_heights and any(entry.kind in NEEDS_HEIGHTS for entry in entries)
+    for place in reader.unused_columns():
         word = plain_word(listing.heading(place))
         cells = [cell for cell in listing.table.column(place) if cell]
-        readings = "value" not in listing.fields and 2 * sum(map(bool, map(_READING.fullmatch, cells))) > len(cells)
-        if _WEIGHTS.search(word) or (readings and not _HARMLESS.search(word)):
-            question = (
-                f"The column {listing.label(place)} is not understood, and may change the result. Say what it holds "
-                "(--columns), or give it a heading such as “direction”, “distance”, “target height” or “sd”."
-            )
-            line = reader.lines[listing.table.column(place).index(cells[0])]
-            raise Question(question, "unknown", {"skip": "go on without it"}, reader.name, line)
+        readings = 2 * sum(map(bool, map(_READING.fullmatch, cells))) > len(cells)
+        readings = readings and ("value" not in listing.fields or lacks_heights) and not _HARMLESS.search(word)
+        corrections = _CORRECTIONS.search(word) and any(_NOT_ZERO.fullmatch(cell) for cell in cells)
+        if readings or corrections or _WEIGHTS.search(word):
+            cure = "give it a heading such as “direction”, “distance”, “target height” or “sd”"
+            reader.ask_about(place, "is not understood, and may change the result", cure)
 
 
-def _with_backsights(reader: ValueReader, entries: list[Entry], rows: list[_Row]) -> list[Entry]:
+def _remark_on_distances(reader: ValueReader, entries: list[Entry], rows: list[Row]) -> None:
+    """Beside a zenith angle, a plain "distance" can be either kind."""
+    listing, kinds = reader.listing, {entry.kind for entry in entries}
+    if "slope_distance" in listing.fields:
+        heading = listing.heading(listing.fields.index("slope_distance"))
+        if any(KINDS.get(word) == Kind.DISTANCE for word, _ in split_heading(heading)[:1]):
+            cure = "If it is not, call it “horizontal distance”."
+            reader.built.remark(f"Beside a zenith angle, “{heading[:40]}” is taken as the slope distance. {cure}")
+    elif "value" in listing.fields and Kind.ZENITH in kinds and Kind.SLOPE_DISTANCE not in kinds:
+        named = listing.cells("kind")
+        if any(entry.kind == Kind.DISTANCE and "h" not in named[entry.row].lower() for entry in entries):
+            reader.built.remark("Its distances are taken as horizontal. If they are not, call them “slope distance”.")
+    if any(
+        entry.kind == Kind.HEIGHT_DIFFERENCE and rows[entry.row].instrument_height != rows[entry.row].target_height
+        for entry in entries
+    ):
+        cure = "If they run from mark to mark, leave their heights out."
+        reader.built.remark(f"Height differences with heights are taken from the instrument to the target. {cure}")
+
+
+def _computed(entries: list[Entry]) -> set[int]:
+    """An instrument also prints the horizontal distance and the rise that it computes from a row's readings."""
+    ranged, sloped = ({entry.row for entry in entries if entry.kind == kind} for kind in NEEDS_HEIGHTS)
+    both, derived = ranged & sloped, (Kind.DISTANCE, Kind.HEIGHT_DIFFERENCE)
+    return {place for place, entry in enumerate(entries) if entry.kind in derived and entry.row in both}
+
+
+def _with_backsights(reader: ValueReader, entries: list[Entry], rows: list[Row]) -> list[Entry]:
     """Beside a backsight that has no reading of its own, "HA" is the angle from it."""
     sighted = {(row.station, row.target) for row in rows}
     heading = plain_word(reader.listing.heading(reader.listing.fields.index("direction")))
-    are_angles = heading.startswith(("ha", "hzangle")) and not any(row.face_two for row in rows)
+    are_angles = heading.startswith(("ha", "hzangle", "anglehz")) and not any(row.face_two for row in rows)
     for place, entry in enumerate(entries):
         row = rows[entry.row]
         if entry.kind == Kind.DIRECTION and row.backsight and (row.station, row.backsight) not in sighted:
@@ -150,45 +168,8 @@ def _as_named(kind: Kind, named: str) -> Kind:
     return stated if DEFINITIONS[stated].angular == DEFINITIONS[kind].angular else kind
 
 
-def _is_face_two(cell: str) -> bool:
-    if plain_word(cell) not in _FACE_ONE | _FACE_TWO:
-        raise ValueError(f"“{cell[:40]}” is not a face. Write 1 or 2.")
-    return plain_word(cell) in _FACE_TWO
-
-
-def _rows(reader: ValueReader) -> list[_Row]:
-    listing = reader.listing
-    stations, sets = listing.texts("station"), listing.cells("set")
-    instrument_heights, target_heights = reader.lengths("instrument_height"), reader.lengths("target_height")
-    backsights = listing.texts("backsight")
-    # A field book names the station, its set and its height once, above the sights.
-    for row in range(1, len(stations)):
-        if not stations[row] and ("kind" not in listing.fields or not backsights[row]):
-            stations[row], sets[row] = stations[row - 1], sets[row] or sets[row - 1]
-            reader.built.remark("The station is blank, and is taken from the row above.", reader.lines[row])
-        if math.isnan(instrument_heights[row]) and stations[row] == stations[row - 1] and "kind" not in listing.fields:
-            instrument_heights[row] = instrument_heights[row - 1]
-    return list(
-        map(
-            _Row,
-            reader.lines,
-            stations,
-            backsights,
-            listing.texts("target"),
-            sets,
-            reader.parsed("face", _is_face_two),
-            (0.0 if math.isnan(height) else height for height in instrument_heights),
-            (0.0 if math.isnan(height) else height for height in target_heights),
-            reader.section_lengths(),
-            listing.texts("instrument"),
-            reader.notes(),
-            reader.switches(),
-        )
-    )
-
-
 def _setups_in_two_faces(
-    entries: list[Entry], values: list[float], rows: list[_Row]
+    entries: list[Entry], values: list[float], rows: list[Row]
 ) -> dict[tuple[str, str], list[int]]:
     """The entries of each set that was read in face two, or on a circle that was turned."""
     readings: dict[tuple[str, str, str], float] = {}
@@ -209,7 +190,7 @@ def _setups_in_two_faces(
     return setups
 
 
-def _pointings(sights: Iterator[tuple[Kind, _Row, float, float | None]]) -> list[Pointing]:
+def _pointings(sights: Iterator[tuple[Kind, Row, float, float | None]]) -> list[Pointing]:
     """Values of different kinds to one target, one below the other, were read at one aiming."""
     pointings: list[Pointing] = []
     for kind, row, value, sd in sights:
@@ -229,7 +210,7 @@ def _pointings(sights: Iterator[tuple[Kind, _Row, float, float | None]]) -> list
 
 
 def _add(
-    reader: ValueReader, entry: Entry, row: _Row, value: float, sd: float | None, sets: dict[tuple[str, str], int]
+    reader: ValueReader, entry: Entry, row: Row, value: float, sd: float | None, sets: dict[tuple[str, str], int]
 ) -> None:
     kind, station, target = entry.kind, row.station, row.target
     cells: dict[str, object] = {"instrument": row.instrument, "note": row.note, "enabled": row.enabled}

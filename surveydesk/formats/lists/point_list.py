@@ -8,7 +8,7 @@ from dataclasses import replace
 from surveydesk.errors import InputError
 from surveydesk.formats.builder import JobBuilder, PointDraft
 from surveydesk.formats.lists.common import NO, YES, ListReader
-from surveydesk.formats.lists.headings import plain_word
+from surveydesk.formats.lists.headings import POINT_HEADINGS, plain_readings, plain_word
 from surveydesk.formats.lists.layout import Listing
 from surveydesk.formats.options import Question, ReadOptions
 from surveydesk.progress import Progress
@@ -45,6 +45,7 @@ def add_points(listing: Listing, built: JobBuilder, options: ReadOptions, progre
             spare = "" if "note" in listing.fields else "note"
             listing = replace(listing, fields=tuple(spare if field == "role" else field for field in listing.fields))
     reader = ListReader(listing, _NUMERIC, built, options, progress)
+    _ask_about_unused(reader)
     axes, order = plan_fields(listing, options)
     coordinates = zip(*(reader.lengths(field) for field in (*axes, "height")), strict=True)
     sd_fields = [f"sd_{field}" for field in (*axes, "height")]
@@ -62,6 +63,18 @@ def add_points(listing: Listing, built: JobBuilder, options: ReadOptions, progre
             raise reader.error(f"{name} is fixed but has no coordinates. Give them, or make it a new point.", row)
         add_point(built, name, draft, reader.name)
     return Units("gon", reader.length_unit, order)
+
+
+def _ask_about_unused(reader: ListReader) -> None:
+    """Of "h" and "H", only the user knows which counts. And a column "Free" says which points are no control."""
+    listing = reader.listing
+    for place in reader.unused_columns():
+        words = [word for word, _ in plain_readings(listing.heading(place))]
+        cells = {plain_word(cell) for cell in set(listing.table.column(place))} - {""}
+        if "height" in listing.fields and "height" in map(POINT_HEADINGS.get, words):
+            reader.ask_about(place, "is a second column of heights", "remove the one that does not count")
+        elif _ROLES.get(words[0]) == Role.NEW and cells <= YES | NO and "role" not in listing.fields:
+            reader.ask_about(place, "seems to say which points are new", "write “fixed” or “new” in its cells")
 
 
 def _with_found_roles(listing: Listing) -> Listing:

@@ -38,6 +38,8 @@ class Modes:
             self._notation = "gon" if project.gon else "packed"
         self._order = self._first_order = project.order or options.order
         self._three_d = project.three_d if options.dimensions is None else options.dimensions == "3"
+        self.reduces = project.three_d is False
+        """Whether 3D lines give only their horizontal distances, as all do in a 2D project."""
         self._delta = project.delta
         self._reductions = project.settings.reductions
         self._instruments = {each.name: each for each in project.settings.instruments}
@@ -57,6 +59,7 @@ class Modes:
             handlers[line.code](words)
         elif line.code in (".2D", ".3D", ".3REDUCE"):
             self._three_d = line.code != ".2D"
+            self.reduces = line.code == ".3REDUCE" or self._project.three_d is False
         elif line.code == ".DELTA":
             self._delta = is_on(words, bool(self._delta))
         elif line.code == ".SEPARATOR":
@@ -67,7 +70,7 @@ class Modes:
             self.bearing_traverses = is_on(words, self.bearing_traverses)
         elif line.code == ".ALIAS" and len(words) > 2 and spelled_out(words[0], "NAME PREFIX SUFFIX") == "NAME":
             self.aliases |= dict.fromkeys(words[2:], words[1])
-        elif line.code == ".SCALE" and words and not len(self._built) and 0.9 < parse_number(words[0]) < 1.1:
+        elif line.code == ".SCALE" and words and self._may_scale(parse_number(words[0])):
             self._reductions = replace(self._reductions, scale_factor=parse_number(words[0]))
         elif line.code == ".REFRACTION" and words and Kind.ZENITH not in self._built.kinds:
             self._reductions = replace(self._reductions, refraction=2 * parse_number(words[0]))
@@ -75,6 +78,14 @@ class Modes:
             self._built.remark(f"{line.code} concerns only STAR*NET's listing, and is passed over.", line.number)
         else:
             self._built.doubt(f"The option {line.code[:20]} is not followed here.", line.number)
+
+    def _may_scale(self, factor: float) -> bool:
+        """A job has one scale factor, which can be set until the first distance."""
+        if factor == self._reductions.scale_factor:
+            return True
+        return 0.9 < factor < 1.1 and not any(
+            kind in self._built.kinds for kind in (Kind.DISTANCE, Kind.SLOPE_DISTANCE)
+        )
 
     def _set_units(self, words: list[str]) -> None:
         if not words:
@@ -180,6 +191,12 @@ class Modes:
         if abs(angle) > 2 * math.tau:
             raise ValueError(f"The angle “{word}” is over two circles. Correct it.")
         return angle % math.tau
+
+    def horizontal(self, slope_distance: float, zenith: float) -> float:
+        """At the sight's mean height, with curvature and refraction."""
+        zenith = abs(math.remainder(zenith, math.tau))
+        central_angle = slope_distance * math.sin(zenith) / self._reductions.earth_radius
+        return slope_distance * math.sin(zenith - central_angle * (1 - self._reductions.refraction) / 2)
 
     def sd(self, word: str, angular: bool) -> float | None:
         if word in MARKS:

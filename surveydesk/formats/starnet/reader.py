@@ -171,6 +171,12 @@ class _StarNetReader:
             sds[letter] = modes.sd(mark, angular)
         distance, vertical = values.get("d", NAN), values.get("v", NAN)
         ranges = (vertical, distance, NAN, NAN) if sloped else (NAN, NAN, distance, vertical)
+        if modes.reduces and layout != "h" and ("v" in layout or modes.three_d):
+            if sloped and math.isnan(vertical) and not math.isnan(distance):
+                raise ValueError("A slope distance without its zenith angle cannot be reduced. Add it, or write .2D.")
+            ranges = (NAN, NAN, modes.horizontal(distance, vertical) if sloped else distance, NAN)
+            told = "3D lines after .3REDUCE, or in a 2D project, give horizontal distances and no heights."
+            self.built.remark(told, self.line.number)
         weights = Weights(sds.get("h"), sds.get("d"), sds.get("v"), modes.instrument)
         return Pointing(target, self.line.number, values.get("h", NAN), *ranges, heights[0], heights[1], False, weights)
 

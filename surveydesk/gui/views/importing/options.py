@@ -49,6 +49,7 @@ _OPTIONS: dict[str, tuple[str, dict[str, str] | None, tuple[Format, ...]]] = {
         {"fixed": "fixed", "weighted": "weighted", "datum": "datum points", "new": "new (start values)"},
         (Format.LIST, Format.LANDXML, *FIELD_FORMATS),
     ),
+    "blank_height": ("Blank height", {"above": "as above", "zero": "zero"}, _LIST),
     "station": ("Station", None, (Format.GSI,)),
     "dimensions": ("Lines are", {"2": "2D", "3": "3D"}, (Format.STARNET,)),
     "epsg": ("EPSG code", None, (Format.STARNET_LISTING,)),
