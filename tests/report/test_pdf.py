@@ -85,6 +85,14 @@ def test_it_is_pdf_a_with_its_own_fonts_embedded(pdf):
     assert all("/FontFile2" in font["/DescendantFonts"][0].get_object()["/FontDescriptor"] for font in fonts)
 
 
+def test_nothing_is_left_that_a_pdf_a_validator_refuses(pdf):
+    assert all(not any("cmyk" in name for name in page["/Resources"]["/ColorSpace"]) for page in pdf.pages)
+    metadata = pdf.trailer["/Root"]["/Metadata"].get_data()
+    assert b"Trapped" not in metadata
+    schemas = re.findall(rb"<rdf:Description xmlns:(\w+)=", metadata)
+    assert len(schemas) == metadata.count(b"<rdf:Description") and {b"dc", b"pdfaid"} <= {*schemas}
+
+
 def test_letters_and_signs_are_printed_and_can_be_searched():
     text = "Č Ž ė Đ ő Жёлтый Їжак σ₀ τ Σ Δ → 12°34′56″ ± ≤ − √ office fifty"
     pdf = pdf_of(document(Paragraph(text), Paragraph("Z\u030c \x00")))

@@ -1,6 +1,5 @@
 """The PDF/A file."""
 
-import re
 from typing import IO
 
 from PySide6.QtCore import QBuffer, QIODevice, QMarginsF
@@ -11,11 +10,10 @@ from surveydesk.report.document import Document
 from surveydesk.report.front_matter import PROGRAM
 from surveydesk.report.pdf.bookmarks import bookmark_update
 from surveydesk.report.pdf.lettering import DOTS, one_line
+from surveydesk.report.pdf.mending import mend
 from surveydesk.report.pdf.pages import paginate
 
 _PAGE_SIZES = {"A4": QPageSize.PageSizeId.A4, "Letter": QPageSize.PageSizeId.Letter}
-_LETTER_MAP = re.compile(rb"beginbfrange\n[<>\[\]0-9A-F \n]+endbfrange")
-_MISTAKEN_LETTERS = {b"<0009>": b"<0020>", b"<02B9>": b"<2032>", b"<02BA>": b"<2033>"}
 
 
 def write_pdf(document: Document, file: IO[bytes], progress: Progress) -> None:
@@ -39,17 +37,6 @@ def write_pdf(document: Document, file: IO[bytes], progress: Progress) -> None:
                 writer.newPage()
             pages.paint(painter, index)
     content = bytearray(buffer.data().data())
-    _mend_letter_maps(content)
+    mend(content)
     file.write(content)
     file.write(bookmark_update(content, pages))
-
-
-def _mend_letter_maps(pdf: bytearray) -> None:
-    """Qt names each glyph by the first letter that has it, so that a space would be copied as a tab, and ″ as ʺ."""
-
-    def mended(letters: re.Match[bytes]) -> bytes:
-        return re.sub(rb"<\w{4}>", lambda letter: _MISTAKEN_LETTERS.get(letter[0], letter[0]), letters[0])
-
-    for found in list(_LETTER_MAP.finditer(pdf, pdf.find(b"beginbfrange"))):
-        # Only what stands in brackets is letters. The length stays, and so do the places of all objects.
-        pdf[found.start() : found.end()] = re.sub(rb"\[[^]]*\]", mended, bytes(found[0]))
