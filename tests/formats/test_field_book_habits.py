@@ -37,6 +37,7 @@ def shot(code, target, turn=0.0, tail=""):
     [
         ("Distance (slope)", Kind.SLOPE_DISTANCE, 1),
         ("Slope distance (SD)", Kind.SLOPE_DISTANCE, 1),
+        ("Distance \uff08slope\uff09", Kind.SLOPE_DISTANCE, 1),
         ("Measured distance", Kind.SLOPE_DISTANCE, 1),
         ("Strecke", Kind.SLOPE_DISTANCE, 1),
         ("Distance (horizontal)", Kind.DISTANCE, 1),
@@ -90,6 +91,7 @@ def test_ditto_marks_and_a_backsight_that_is_written_once():
     [
         ("from,to,distance,Prism constant\nA,B,10.5,-30\n", "unknown"),
         ("kind,from,to,value,i,r\nzenith,A,B,89-00-00,1.50,2.00\n", "unknown"),
+        ("station,zielnr,ht,hw,vw\nA,B,1.80,10.1234,99.1234\n", "unknown"),
         ("name,east,north,h,H\nA,1,2,145.2,100.1\n", "unknown"),
         ("name,east,north,free\nA,1,2,no\nB,3,4,yes\n", "unknown"),
         ("Coordinates in US survey feet\nname,east,north\nA,1,2\n", "units"),

@@ -138,6 +138,7 @@ _UNIT_WORDS = {
 UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.split()}
 _LENGTHS = ("m", "mm", "cm", "km", "ft", "usft")
 _UNIT_PADDING = ("in", "u", "s", "us", "survey", "int", "intl", "international", "decimal", "dec", "arc", "of")
+_SPELLINGS = str.maketrans({"σ": "sd ", "Σ": "sd ", "\uff08": "(", "\uff09": ")", "\uff3b": "[", "\uff3d": "]"})
 _BRACKETED = re.compile(r"(.*?)[\[(]([^\[(]*)[\])]\s*", re.DOTALL)
 _TRAILING = re.compile(r"(.*\w)(?:\s+in\s+|[\s_/,]+)(\S+)", re.DOTALL)
 _PADDING = re.compile(r"^(?:grid|local|observed|measured|obs|mean)|(?:point|name|number|value|pt|id|no)$")
@@ -197,7 +198,7 @@ def _qualified(word: str, rest: str) -> str:
 
 def unread_brackets(heading: str) -> bool:
     """Whether a heading's brackets say more than is understood."""
-    bracketed = _BRACKETED.fullmatch(heading[:80])
+    bracketed = _BRACKETED.fullmatch(heading[:80].translate(_SPELLINGS))
     rest = _bracket(bracketed[2])[1] if bracketed else ""
     known = rest in KINDS or rest in POINT_HEADINGS or rest in OBSERVATION_HEADINGS
     return bool(bracketed and rest and not known and not _qualified(plain_word(bracketed[1]), rest))
@@ -213,7 +214,7 @@ def split_heading(heading: str) -> tuple[tuple[str, str], ...]:
 @lru_cache(1000)
 def plain_readings(heading: str) -> tuple[tuple[str, str], ...]:
     """The ways to read a heading as a word and a unit: "Easting (m)", "east_m", "X (north)"."""
-    heading = heading[:80].replace("σ", "sd ").replace("Σ", "sd ")
+    heading = heading[:80].translate(_SPELLINGS)
     readings = [(plain_word(heading), "")]
     if bracketed := _BRACKETED.fullmatch(heading):
         word, (unit, inside) = plain_word(bracketed[1]), _bracket(bracketed[2])

@@ -30,7 +30,7 @@ _WORDS = {
 _HEADINGS = {word: field for field, words in _WORDS.items() for word in words.split()}
 _NUMERIC = ("back", "between", "fore", "back_length", "fore_length", "height")
 _NOT_LEVELLING = {*WIDE_KINDS, "value"} - {"distance", "height_difference"}
-_READING = re.compile(r"[-+−]?\d*[.,]\d+")
+_READING = re.compile(r"[-+−]?\d*[.,]\d+(?:[eE][-+]?\d+)?")
 _NAMELESS = ("", "cp", "tp", "wp")
 """What a book calls all its change points alike."""
 _TITLE_ROWS = 60

@@ -89,12 +89,14 @@ def _fill_heights(
     """Below a height, a blank means "the same" to some surveyors, and "no prism" to others."""
     if not any(height > 0 or height < 0 for height in heights):
         return
-    needed, above = {entry.row for entry in entries if entry.kind in NEEDS_HEIGHTS}, 0.0
+    needed, above = {entry.row for entry in entries if entry.kind in NEEDS_HEIGHTS}, math.nan
     for row, height in enumerate(heights):
         if what == "instrument" and row and stations[row] != stations[row - 1]:
-            above = 0.0
+            above = math.nan
         if not math.isnan(height):
             above = height
+        elif row in needed and math.isnan(above):
+            reader.built.remark(f"The {what} height is blank, and is taken as zero.", reader.lines[row])
         elif row in needed and above:
             if not reader.options.blank_height:
                 question = f"The {what} height is blank, below a row that has one. What does that mean?"

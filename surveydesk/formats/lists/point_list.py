@@ -16,6 +16,7 @@ from surveydesk.survey.points import AXES, Role
 from surveydesk.survey.units import AxisOrder, Units
 
 _NUMERIC = (*AXES, "x", "y", "sd", "sd_east", "sd_north", "sd_height", "sd_x", "sd_y")
+_DECIMAL = re.compile(r"[-+−]?\d+[.,]\d+(?:[eE][-+]?\d+)?$")
 _ROLE_WORDS = {
     Role.FIXED: "fixed fix f held hold known control given reference base fest festpunkt bekannt fixe connu dana "
     "data dani poznata pevny dany stały исходный " + " ".join(YES),
@@ -67,8 +68,14 @@ def add_points(listing: Listing, built: JobBuilder, options: ReadOptions, progre
 
 def _ask_about_unused(reader: ListReader) -> None:
     """Of "h" and "H", only the user knows which counts. And a column "Free" says which points are no control."""
-    listing = reader.listing
-    for place in reader.unused_columns():
+    listing, unused = reader.listing, reader.unused_columns()
+    if not {"east", "x"} & {*listing.fields}:
+        # A field book with unknown headings also has names and heights.
+        numeric = [place for place in unused if any(map(_DECIMAL.match, listing.table.column(place)))]
+        if len(numeric) > 1:
+            cure = "give it a heading such as “east”, “north”, “direction” or “distance”"
+            reader.ask_about(numeric[0], "is not understood, which leaves only a list of heights", cure)
+    for place in unused:
         words = [word for word, _ in plain_readings(listing.heading(place))]
         cells = {plain_word(cell) for cell in set(listing.table.column(place))} - {""}
         if "height" in listing.fields and "height" in map(POINT_HEADINGS.get, words):
