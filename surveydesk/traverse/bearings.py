@@ -31,7 +31,10 @@ class Provisional:
         on_leg = at(framework.traversed, framework.leg_of_sight, False)
         bearings = at(self.bearing, framework.leg_of_sight) + np.pi * (sights.first > sights.second)
         given = framework.given_bearing(sights.first, sights.second)[0]
-        return directions_from(framework, np.where(on_leg, bearings, given))
+        edges = framework.stations.edges
+        # A nodal line to a mark takes its bearing from angles of equal weight, as the legs did.
+        weights = np.where(framework.from_sets[edges.first], 1 / edges.variance, 1)
+        return directions_from(framework, np.where(on_leg, bearings, given), weights)
 
 
 def provisional_of(framework: Framework) -> Provisional:
@@ -84,8 +87,7 @@ def _balanced_bearings(framework: Framework) -> tuple[Floats, Ints]:
 def _angles(framework: Framework, on_leg: Bools) -> tuple[Ints, Ints, Floats, Floats]:
     """The angles as measured; where sets were read, those from north or from the nodal line to each leg."""
     stations, edges, count = framework.stations, framework.stations.edges, len(on_leg)
-    norths = framework.turns.count - framework.count
-    from_sets = np.isin(stations.bundle, stations.bundle[count:norths])
+    norths, from_sets = framework.turns.count - framework.count, framework.from_sets
     plain = ~from_sets[edges.first]
     fore = np.flatnonzero(from_sets[:count] & on_leg)
     back = framework.reference[fore]
@@ -131,15 +133,14 @@ def directions_at(framework: Framework, position: Array) -> Floats:
     return directions_from(framework, np.angle(position[framework.sights.second] - position[framework.sights.first]))
 
 
-def directions_from(framework: Framework, known: Floats) -> Floats:
+def directions_from(framework: Framework, known: Floats, weights: Floats | None = None) -> Floats:
     """The bearing of every direction, from those that are known for some, by the angles at each station."""
     edges = framework.stations.edges
     held = np.full(edges.count, np.nan)
     held[: len(known)], held[framework.north(np.arange(framework.count))] = known, 0
-    directions = edges.fitted(edges.value, 1 / edges.variance, held, angular=True)
+    directions = edges.fitted(edges.value, 1 / edges.variance if weights is None else weights, held, angular=True)
     sights = framework.azimuth_sights[0]
     unturned = sights[np.isnan(directions[sights])]
-    directions[unturned] = framework.given_bearing(framework.sights.first[unturned], framework.sights.second[unturned])[
-        0
-    ]
+    lines = framework.sights.take(unturned)
+    directions[unturned] = framework.given_bearing(lines.first, lines.second)[0]
     return directions % (2 * np.pi)

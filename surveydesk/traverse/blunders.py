@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from surveydesk.arrays import Array, Bools, Floats, Ints
+from surveydesk.arrays import Array, Floats, Ints
 from surveydesk.errors import list_names
 from surveydesk.survey.job import BACKSIGHT, STATION, TARGET
 from surveydesk.survey.units import Units
@@ -13,6 +13,7 @@ from surveydesk.traverse.closures import Closures
 from surveydesk.traverse.courses import angle_rows, leg_rows
 from surveydesk.traverse.differences import best_of
 from surveydesk.traverse.framework import east_north
+from surveydesk.traverse.measured_angles import MeasuredAngles
 
 AS_LIKELY = 3.84
 """Two errors that leave a χ² closer than this cannot be told apart."""
@@ -91,23 +92,24 @@ def diagnose(closures: Closures) -> dict[int, Diagnosis]:
             np.where(paths.is_last | too_long, np.inf, _with_other_closures(closures, legs, courses.leg)),
         ]
     )
-    booked, diagnoses = _angles_as_booked(closures), {}
+    # After a gross error the weights belong to a bent traverse, so a small share may remain.
+    allowed = np.maximum(closures.critical, 0.001 * closures.test_value)
+    named, diagnoses = _AngleNames(closures, angles, allowed), {}
     for path in failed:
         own = scores[paths.slots(path)].ravel()
         order = np.argsort(own, kind="stable")
         likely = [divmod(each, 2) for each in order[own[order] <= own[order[0]] + AS_LIKELY].tolist()]
         start = int(paths.first[path])
         suspects = tuple(
-            _leg(closures, start + place, legs) if is_leg else _angle(closures, start + place, angles, booked)
+            suspect
             for place, is_leg in likely
+            for suspect in ([_leg(closures, start + place, legs)] if is_leg else named.suspects(start + place))
         )
-        # After a gross error the weights belong to a bent traverse, so a small share may remain.
         left = float(own[order[0]])
-        allowed = max(closures.critical[path], 0.001 * closures.test_value[path])
         scale = float(scales.error[start])
         fits = scales.remainder[start] <= min(closures.critical[path], left + AS_LIKELY)
         scale *= bool(fits and abs(scale) < _LARGEST_SCALE_ERROR)
-        diagnoses[path] = Diagnosis(suspects, bool(left <= allowed), left, bool(closures.improbable[path]), scale)
+        diagnoses[path] = Diagnosis(suspects, bool(left <= allowed[path]), left, bool(closures.improbable[path]), scale)
     return diagnoses
 
 
@@ -163,32 +165,41 @@ def _sights(closures: Closures) -> tuple[Ints, Ints]:
     return np.where((back < 0) & (known != fore), known, back), np.where((fore < 0) & (known != back), known, fore)
 
 
-class _AngleEnds(NamedTuple):
-    back: Ints
-    fore: Ints
-    reverse: Bools
-
-
-def _angles_as_booked(closures: Closures) -> _AngleEnds:
+class _AngleNames:
     """An angle is named as it was booked, even where that is against the direction of the path."""
-    framework, station = closures.framework, closures.courses.paths.station
-    back, fore = _sights(closures)
-    ends, size = framework.job.ends[framework.turn_rows], framework.count + 1
-    booked = (ends[:, STATION] * size + ends[:, BACKSIGHT]) * size + ends[:, TARGET]
-    return _AngleEnds(back, fore, np.isin((station * size + fore) * size + back, booked[ends[:, BACKSIGHT] >= 0]))
 
+    def __init__(self, closures: Closures, trials: Trials, allowed: Floats) -> None:
+        framework, paths = closures.framework, closures.courses.paths
+        self._names, self._stations, self._errors = framework.names, paths.station, trials.error
+        self._backs, self._fores = _sights(closures)
+        ends = framework.job.ends[framework.turn_rows][:, [STATION, BACKSIGHT, TARGET]]
+        self._booked = set(map(tuple, ends[ends[:, 1] >= 0].tolist()))
+        # A closure that some other error has spoilt says nothing about this station.
+        trusted = closures.independent[paths.path] & (trials.remainder <= allowed[paths.path])
+        self._measured = MeasuredAngles(closures, trials.error, trials.weight, trusted)
 
-def _angle(closures: Closures, slot: int, trials: Trials, ends: _AngleEnds) -> Suspect:
-    names, station = closures.framework.names, int(closures.courses.paths.station[slot])
-    back, fore, error = ends.back[slot], ends.fore[slot], float(trials.error[slot])
-    if ends.reverse[slot] or fore < 0:
-        back, fore, error = fore, back, -error
-    what = (
-        f"bearing {names[station]}→{names[fore]}"
-        if back < 0
-        else f"angle at {names[station]} ({names[back]}→{names[fore]})"
-    )
-    return Suspect(True, station, station, (int(back), int(fore)), what, error)
+    def suspects(self, slot: int) -> list[Suspect]:
+        station = int(self._stations[slot])
+        measured = self._measured.at(slot)
+        likely = [each for each in measured if each.support >= measured[0].support - AS_LIKELY]
+        if len(likely) == 1 and likely[0].fore < 0:
+            target, error = likely[0].back, -likely[0].error
+            what = f"direction {self._names[station]}→{self._names[target]}"
+            return [Suspect(True, station, station, (target,), what, error)]
+        if likely and all(each.fore >= 0 for each in likely):
+            return [self._suspect(station, each.back, each.fore, each.error) for each in likely]
+        return [self._suspect(station, int(self._backs[slot]), int(self._fores[slot]), float(self._errors[slot]))]
+
+    def _suspect(self, station: int, back: int, fore: int, error: float) -> Suspect:
+        names = self._names
+        if (station, fore, back) in self._booked or fore < 0:
+            back, fore, error = fore, back, -error
+        what = (
+            f"bearing {names[station]}→{names[fore]}"
+            if back < 0
+            else f"angle at {names[station]} ({names[back]}→{names[fore]})"
+        )
+        return Suspect(True, station, station, (back, fore), what, error)
 
 
 def _leg(closures: Closures, slot: int, trials: Trials) -> Suspect:

@@ -36,7 +36,7 @@ class Closures:
 
     @cached_property
     def angles(self) -> Ints:
-        return self.courses.paths.total(self.courses.counted.astype(int))
+        return self.courses.paths.total(self.courses.counted)
 
     @cached_property
     def angular(self) -> Floats:

@@ -58,6 +58,10 @@ class Courses:
     bearing: Floats
     angle_variance: Floats
     """Zero where no angle counts."""
+    sights: Ints
+    """The two directions (slots, 2) that the angle lies between; -1 for a given bearing."""
+    angle_count: Ints
+    """The measured angles that the slot's angle is made of."""
     is_bearing: Bools
     """The slot takes the bearing of its leg, not an angle."""
     turning: Bools
@@ -70,9 +74,9 @@ class Courses:
         return np.asarray(self.length * np.exp(1j * self.bearing))
 
     @property
-    def counted(self) -> Bools:
-        """The angles that share the angular misclosure."""
-        return self.turning & is_measured(self.angle_variance)
+    def counted(self) -> Ints:
+        """How many angles share the angular misclosure."""
+        return self.angle_count * (self.turning & is_measured(self.angle_variance))
 
     def covariance(self, arm: Array | None = None) -> Floats:
         """Of each path: of its closing bearing, ΣΔE and ΣΔN."""
@@ -80,43 +84,45 @@ class Courses:
         return self.paths.total(swings + spread_of(leg_rows(self.bearing), self.length_variance))
 
 
-def _either(first: tuple[Floats, Floats], second: tuple[Floats, Floats]) -> tuple[Floats, Floats]:
-    exists = np.isfinite(first[0])
-    return np.where(exists, first[0], second[0]), np.where(exists, first[1], second[1])
+def _either(first: Floats, second: Floats) -> Floats:
+    """Of two stacks whose first row is the value."""
+    return np.where(np.isfinite(first[0]), first, second)
 
 
-def _from_nodal_line(provisional: Provisional, sights: Ints, at_node: Bools) -> tuple[Floats, Floats]:
-    """The bearing of each sight by its angle from the nodal line, with that angle's variance."""
-    stations, line = provisional.framework.stations, at(provisional.framework.reference, sights, -1)
-    bearing = at(provisional.directions, line) + stations.angle(line, sights)
-    return np.where(at_node, bearing, np.nan), stations.variance(line, sights)
+def courses_of(provisional: Provisional, paths: Paths, rings: Bools, nodal_lines: Ints | None = None) -> Courses:
+    """`rings` close on their own first leg where they can.
 
-
-def courses_of(provisional: Provisional, paths: Paths, rings: Bools, at_node: Bools) -> Courses:
-    """`rings` close on their own first leg where they can. An end that is `at_node` (paths, 2) counts as known."""
+    `nodal_lines` (paths, 2) are sights at the two ends, or -1. Such a sight and its station count as known.
+    """
     framework, station, first, last, path = provisional.framework, paths.station, paths.first, paths.last, paths.path
+    lines = np.full((len(paths), 2), -1) if nodal_lines is None else nodal_lines
+    at_node, nodal_bearings = lines >= 0, at(provisional.directions, lines)
 
-    def turned(back: Ints, fore: Ints) -> tuple[Floats, Floats]:
-        return framework.stations.angle(back, fore), framework.stations.variance(back, fore)
+    def turned(back: Ints, fore: Ints, plus: Floats | float = 0) -> Floats:
+        """The angles, their variances, the number of measured angles in each, and their two directions."""
+        angle, variance = framework.stations.angle(back, fore), framework.stations.variance(back, fore)
+        return np.stack([angle + plus, variance, framework.angles_between(back, fore), back, fore])
+
+    def given(stations: Ints, targets: Ints) -> Floats:
+        ones = np.ones(len(stations))
+        return np.stack([*framework.given_bearing(stations, targets), ones, -ones, -ones])
 
     back, fore = framework.sight(station, paths.behind), framework.sight(station, paths.ahead)
     north, leg = framework.north(station), legs_along(framework.legs, paths)
-    angle = turned(back, fore)
-    is_bearing = np.isnan(angle[0]) & ~paths.is_last
-    value, variance = _either(angle, _either(turned(north, fore), framework.given_bearing(station, paths.ahead)))
-    start = _from_nodal_line(provisional, fore[first], at_node[:, 0])
-    value[first], variance[first] = _either((value[first], variance[first]), start)
+    turns = turned(back, fore)
+    is_bearing = np.isnan(turns[0]) & ~paths.is_last
+    turns = _either(turns, _either(turned(north, fore), given(station, paths.ahead)))
+    turns[:, first] = _either(turns[:, first], turned(lines[:, 0], fore[first], nodal_bearings[:, 0]))
 
     unbroken = paths.total(is_bearing.astype(int)) == 1
     ring_angle = turned(back[last], fore[first])
     rings = rings & paths.closed & unbroken & np.isfinite(ring_angle[0])
-    along_last = framework.given_bearing(station[last], paths.behind[last])
-    closing = _either(
-        turned(back[last], north[last]), (np.where(is_bearing[last - 1], np.nan, -along_last[0]), along_last[1])
-    )
-    arrival = _from_nodal_line(provisional, back[last], at_node[:, 1])
-    closing = _either(closing, (-arrival[0], arrival[1]))
-    value[last], variance[last] = _either((np.where(rings, ring_angle[0], np.nan), ring_angle[1]), closing)
+    along_last = given(station[last], paths.behind[last])
+    along_last[0] = np.where(is_bearing[last - 1], np.nan, -along_last[0])
+    closing = _either(turned(back[last], north[last]), along_last)
+    closing = _either(closing, turned(back[last], lines[:, 1], -nodal_bearings[:, 1]))
+    turns[:, last] = np.where(rings, ring_angle, closing)
+    value, variance, angle_count = turns[:3]
 
     oriented, closes = np.isfinite(value[first]), np.isfinite(value[last])
     missing = (np.isnan(value) & ~paths.is_first | (leg < 0)) & ~paths.is_last
@@ -149,6 +155,8 @@ def courses_of(provisional: Provisional, paths: Paths, rings: Bools, at_node: Bo
         at(framework.legs.variance, leg, 0),
         bearing,
         np.nan_to_num(variance),
+        np.where(np.isnan(variance), -1, turns[3:]).T.astype(np.int64),
+        angle_count.astype(np.int64),
         is_bearing,
         (run == run[last][path]) & np.isfinite(angular)[path],
         reach[run_ends[run]] - reach - np.where(backward, reach[last], 0)[path],

@@ -3,6 +3,7 @@
 Positions are complex numbers, north + i·east: the argument of a line is then its bearing.
 """
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -148,6 +149,24 @@ class Framework:
         )
 
     @cached_property
+    def from_sets(self) -> Bools:
+        """The directions that are in one bundle with a set."""
+        bundle = self.stations.bundle
+        return np.isin(bundle, bundle[len(self.sights.first) : self.turns.count - self.count])
+
+    @cached_property
+    def _equal_stations(self) -> StationAdjustment:
+        """With the variance 1 for an angle, and so ½ for a direction and next to none for a known bearing."""
+        edges = self.stations.edges
+        of_known = edges.second >= self.turns.count - self.count
+        variance = np.where(of_known, 1e-4, np.where(edges.second >= len(self.sights.first), 0.5, 1))
+        return StationAdjustment(replace(edges, variance=variance))
+
+    def angles_between(self, back: Ints, fore: Ints) -> Floats:
+        """How many measured angles add up to each angle: two, where both lines were turned to a nodal line."""
+        return np.fmax(np.floor(self._equal_stations.variance(back, fore) + 0.5), 1)
+
+    @cached_property
     def traversed(self) -> Bools:
         """The legs that can be part of a traverse: they have a direction, and do not join two control points."""
         first, second = self.legs.first, self.legs.second
@@ -166,7 +185,8 @@ class Framework:
         """For each sight, the one that its station's angles count from: a known line, or else the nodal line."""
         count, bundle, degrees = len(self.sights.first), self.stations.bundle, self.stations.degrees
         on_main_line = at(self.traversed & (self.tips < 0), self.leg_of_sight, False)
-        turned_from = np.bincount(self.turns.first, minlength=count)[:count] > 1
-        rank = 4 * self.orienting + 2 * (on_main_line | (turned_from & (self.leg_of_sight < 0)))
+        angles = self.stations.edges.take(self.stations.edges.second < count)
+        shared_mark = (angles.degrees()[:count] > 1) & (self.leg_of_sight < 0)
+        rank = 4 * self.orienting + 2 * (on_main_line | shared_mark)
         rank = (rank + (self.leg_of_sight >= 0) * (rank == 0)) * (degrees.max(initial=0) + 1) + degrees[:count]
         return best_of(bundle[:count], rank, len(bundle))[bundle[:count]]

@@ -16,7 +16,7 @@ from surveydesk.survey.job import Job
 from surveydesk.survey.kinds import Kind
 from surveydesk.survey.traverses import Traverse
 from surveydesk.traverse.bearings import Provisional
-from surveydesk.traverse.blunders import Diagnosis, diagnose
+from surveydesk.traverse.blunders import Diagnosis, Suspect, diagnose
 from surveydesk.traverse.booking import with_side
 from surveydesk.traverse.closures import Closures
 from surveydesk.traverse.courses import courses_of
@@ -114,10 +114,21 @@ class Review:
             holders.setdefault(frozenset(leg), []).append(row)
         for diagnosis in sorted(self.diagnoses.values(), key=lambda each: each.doubt):
             best = diagnosis.suspects[0]
-            for far in best.sighted:
-                for row in holders.get(frozenset((best.station, far)), ()):
-                    found.setdefault(row, diagnosis)
+            rows = [row for far in best.sighted for row in holders.get(frozenset((best.station, far)), ())]
+            booking = [row for row in rows if best.angular and self._has_angle(row, best)]
+            for row in booking or rows:
+                found.setdefault(row, diagnosis)
         return found
+
+    def _has_angle(self, row: int, angle: Suspect) -> bool:
+        names, points = self.closures.framework.names, self.traverses[row].points
+        sighted = {names[each] for each in angle.sighted if each >= 0}
+        lines = zip(points, points[1:], points[2:], strict=False)
+        return any(station == names[angle.station] and {back, fore} == sighted for back, station, fore in lines)
+
+    def diagnosis_of(self, row: int) -> Diagnosis | None:
+        """A traverse to a node has that of its routes and loops, if it holds their most likely error."""
+        return self.diagnoses.get(row) or (self.culprits.get(row) if self.closures.courses.on_nodes[row] else None)
 
     @cached_property
     def disturbed(self) -> Bools:
@@ -196,7 +207,7 @@ def _distinct(names: list[str]) -> list[str]:
 
 def _computable(provisional: Provisional, paths: list[Path]) -> list[Path]:
     """Those that have every angle."""
-    courses = courses_of(provisional, Paths.of(paths), np.ones(len(paths), bool), np.zeros((len(paths), 2), bool))
+    courses = courses_of(provisional, Paths.of(paths), np.ones(len(paths), bool))
     return [path for path, complete in zip(paths, courses.complete.tolist(), strict=True) if complete]
 
 
@@ -204,10 +215,17 @@ def _closures(provisional: Provisional, checked: Bools, paths: Paths, traverses:
     """`checked` are the legs that lie on some route or loop."""
     framework, count = provisional.framework, len(traverses)
     ends = paths.station[np.column_stack([paths.first, paths.last])]
-    closing = framework.sight(ends[:count, 1], framework.job.points.find([each.closing_sight for each in traverses]))
-    rings = np.append(~at(framework.orienting, closing, False), np.ones(len(paths) - count, bool))
+    marks = np.full(ends.shape, -1)
+    marks[:count, 0] = framework.job.points.find([each.backsight for each in traverses])
+    marks[:count, 1] = framework.job.points.find([each.closing_sight for each in traverses])
+    rings = ~at(framework.orienting, framework.sight(ends[:, 1], marks[:, 1]), False)
     # An open traverse starts from its node too, but has nothing to close on.
     closes = at(checked, legs_along(framework.legs, paths)[paths.last - 1], False)
     is_node = (framework.legs.take(checked).degrees() > 0) & provisional.placed & ~framework.control
     at_node = is_node[ends] & ~paths.closed[:, None] & np.column_stack([np.ones(len(paths), bool), closes])
-    return Closures(framework, courses_of(provisional, paths, rings, at_node))
+    # A traverse closes on the lines of its own field book, so that its misclosure is the one that its sheet shares out.
+    neighbours = np.column_stack([paths.ahead[paths.first], paths.behind[paths.last]])
+    booked, legs = (framework.sight(ends[at_node], targets[at_node]) for targets in (marks, neighbours))
+    lines = np.full(ends.shape, -1)
+    lines[at_node] = np.where(np.isfinite(framework.stations.angle(booked, legs)), booked, legs)
+    return Closures(framework, courses_of(provisional, paths, rings, lines))

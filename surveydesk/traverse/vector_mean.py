@@ -41,9 +41,12 @@ def vector_mean_of(review: Review, result: NodalAdjustment) -> VectorMean | None
     chains = [chain for chain in chains if chain[-1] == node and framework.control[chain[0]]]
     if not chains:
         return None
-    paths, at_node = Paths.of(chains), np.tile([False, True], (len(chains), 1))
-    courses = courses_of(provisional, paths, np.zeros(len(chains), bool), at_node)
-    line = framework.reference[framework.sight(paths.station[paths.last], paths.behind[paths.last])][0]
+    paths = Paths.of(chains)
+    lines = framework.reference[framework.sight(paths.station[paths.last], paths.behind[paths.last])]
+    courses = courses_of(
+        provisional, paths, np.zeros(len(chains), bool), np.column_stack([np.full_like(lines, -1), lines])
+    )
+    line = lines[0]
     position = positions_of(result.coordinates)
     exists = np.where(courses.complete & np.isfinite(courses.angular), 1, np.nan)
     return VectorMean(

@@ -33,7 +33,7 @@ def closures_json(review: Review) -> dict[str, Any]:
         chi_square=closures.test_value,
         chi_square_limit=closures.critical,
         passed=np.where(closures.dof > 0, ~closures.failed, np.array(None)),
-        suspect=[_suspect(review.diagnoses.get(row), names) for row in range(len(review.names))],
+        suspect=[_suspect(review.diagnosis_of(row), names) for row in range(len(review.names))],
     )
     levelling = _records(
         name=levels.names,

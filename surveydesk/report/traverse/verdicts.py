@@ -51,7 +51,7 @@ def remark_on(review: Review, row: int) -> str:
         return _what_is_missing(review, row)
     if not closures.dof[row]:
         return _why_open(review, row)
-    if diagnosis := review.diagnoses.get(row) or (review.culprits.get(row) if courses.on_nodes[row] else None):
+    if diagnosis := review.diagnosis_of(row):
         return diagnosis.sentence(units)
     if not closures.failed[row]:
         return ""
