@@ -41,10 +41,11 @@ def supply_plan_datum(built: JobBuilder, oriented: bool) -> None:
         built.remark(f"It has no control in plan. Until the job has some, {names[0]} is the origin of a local system.")
     sets = _direction_sets(built)
     first = list(sets)[:1] if len(control) < 2 and Kind.AZIMUTH not in built.kinds else []
-    # A set whose targets nothing else knows has only its circle to orient it.
+    # A set has only its circle to orient it, unless it sights a known point, or two that other sets sight.
     sightings = Counter(name for rows in sets.values() for name in {built.targets[row] for row in rows})
-    known = {*control, *built.stations, *(name for name, count in sightings.items() if count > 1)}
-    loose = [key for key, rows in sets.items() if oriented and not any(built.targets[row] in known for row in rows)]
+    known, shared = {*control, *built.stations}, {name for name, count in sightings.items() if count > 1}
+    targets = {key: {built.targets[row] for row in rows} for key, rows in sets.items() if oriented}
+    loose = [key for key, own in targets.items() if not own & known and len(own & shared) < 2]
     for key in dict.fromkeys([*first, *loose]):
         row = sets[key][0]
         station, target, line = built.stations[row], built.targets[row], built.lines[row]

@@ -8,7 +8,22 @@ from surveydesk.cli import main
 from surveydesk.errors import InputError
 from surveydesk.formats.options import Question
 from surveydesk.survey.kinds import Kind
-from tests.formats.site import HI, HT, angle, assert_true_to, bearing, distance, dms, packed, read, remarks, rise, slope
+from tests.formats.site import (
+    HI,
+    HT,
+    TRUTH,
+    adjusted,
+    angle,
+    assert_true_to,
+    bearing,
+    distance,
+    dms,
+    packed,
+    read,
+    remarks,
+    rise,
+    slope,
+)
 from tests.formats.site import zenith as zenith_angle
 
 CONTROL = "name,east [m],north [m],height\nA,1000,2000,100\nB,1120,2010,103.5\n"
@@ -145,3 +160,32 @@ def test_starnet_reduces_3d_lines_whose_heights_were_not_booked(listing):
     job = read(STARNET + (".3D\n" if listing else ".3R\n") + "".join(lines), *listing)
     assert set(job.observations.kind) == {Kind.ANGLE, Kind.DISTANCE}
     assert_true_to(job, axes=PLAN)
+
+
+def test_each_run_of_a_level_book_hangs_on_its_first_height():
+    job = read("Point,BS,FS,RL\nA,3.0,,\nX,3.0,0.5,102.5\nB,,1.0,104.504\nC,1.0,,50.0\nD,,1.5,49.5\n")
+    assert [adjusted(job, name)[2] for name in "ABD"] == pytest.approx([100, 104.5, 49.5])
+    assert "Line 4: The book's height does not follow" in remarks(job)
+
+
+def test_sdr_means_after_a_backsight_record_do_not_count_twice():
+    def record(code, *fields):
+        return code + "".join(f"{field:<16}"[:16] for field in fields) + "\n"
+
+    raw = record("09F1", "A", "C", slope("A", "C"), zenith_angle("A", "C"), 10.0)
+    head = "00NMSDR33 V04-04.02     01-Jan-24 08:00 113111\n" + record("02TP", "A", 2000, 1000, 100, HI)
+    job = read(head + raw + record("07SC", "A", "C", 10.0, 10.0) + raw.replace("09F1", "09MC"))
+    assert job.observations.kind.tolist().count(Kind.SLOPE_DISTANCE) == 1
+
+
+def test_oriented_gsi_stations_that_share_one_check_shot():
+    def block(name, words):
+        return f"*110001+{name:0>16} " + " ".join(f"{head}+{round(value):016d}" for head, value in words) + "\n"
+
+    text = ""
+    for station, targets in (("A", "CD"), ("B", "C")):
+        text += block(station, [(f"{84 + axis}..16", TRUTH[station][axis] * 1e4) for axis in range(2)])
+        for target in targets:
+            readings = [("21.323", bearing(station, target) * 1e5), ("32..06", distance(station, target) * 1e4)]
+            text += block(target, readings)
+    assert_true_to(read(text), axes=PLAN)

@@ -153,7 +153,10 @@ class _SdrReader(FieldBook):
     def _back(self, text: str) -> None:
         (station, backsight), (bearing, reading), _ = self._fields(text, 2, 2)
         bearing, reading = bearing * self.angle_size, (0.0 if math.isnan(reading) else reading) * self.angle_size
+        # A set's means may come after the backsight record that it gave.
+        raw_targets = self.raw_targets if station in ("", self.station) else set()
         self._set_up(station or self.station)
+        self.raw_targets = raw_targets
         self.to_circle = 0.0 if math.isnan(bearing) else reading - bearing
         self.orient(backsight or f"{self.station} backsight {self.line}", reading, bearing)
 

@@ -34,6 +34,7 @@ _READING = re.compile(r"[-+−]?\d*[.,]\d+(?:[eE][-+]?\d+)?")
 _NAMELESS = ("", "cp", "tp", "wp")
 """What a book calls all its change points alike."""
 _TITLE_ROWS = 60
+_ROUNDING = 0.0015
 
 
 def _book(table: TextTable) -> Listing | None:
@@ -63,6 +64,7 @@ def add_level_book(table: TextTable, built: JobBuilder, options: ReadOptions, pr
     if not by_setup:
         names = [_own_name(name, line, reader) for name, line in zip(names, reader.lines, strict=True)]
     start = None
+    rises: dict[int, tuple[str, float]] = {}
     for row, line in enumerate(reader.lines):
         if by_setup and not math.isnan(back[row]):
             start = row
@@ -75,16 +77,40 @@ def add_level_book(table: TextTable, built: JobBuilder, options: ReadOptions, pr
             length = back_length[start] + fore_length[row]
             cells = {"note": notes[row]} | ({"length": length} if length > 0 else {})
             built.add(Kind.HEIGHT_DIFFERENCE, names[start], target, back[start] - reading, line, NAN, **cells)
+            rises[row] = names[start], back[start] - reading
         if not math.isnan(fore[row]):
             start = None
         if not by_setup and not math.isnan(back[row]):
             start = row
-    if not by_setup and not math.isnan(heights[0]):
-        benchmark = built.point(names[0], reader.lines[0])
-        benchmark.coordinates[HEIGHT], benchmark.roles[HEIGHT] = heights[0], Role.FIXED
-        built.remark(f"The height of {names[0]} is held. The book's other heights are computed afresh.")
+    if not by_setup:
+        _hold_benchmarks(reader, names, heights, rises)
     supply_height_datum(built)
     return Units("gon", reader.length_unit)
+
+
+def _hold_benchmarks(
+    reader: ListReader, names: list[str], heights: list[float], rises: dict[int, tuple[str, float]]
+) -> None:
+    """The first height of each run is held. `rises` gives the backsight and the rise of each row that was sighted."""
+    built = reader.built
+    carried: dict[str, tuple[int, float]] = {}
+    """Each point's run, and its height over the start of that run."""
+    starts: dict[int, float] = {}
+    for row, (name, height, line) in enumerate(zip(names, heights, reader.lines, strict=True)):
+        run, above = carried.get(name, (row, 0.0))
+        if row in rises:
+            run, above = carried[rises[row][0]]
+            above += rises[row][1]
+        carried.setdefault(name, (run, above))
+        if math.isnan(height):
+            continue
+        if run not in starts:
+            starts[run], benchmark = height - above, built.point(name, line)
+            benchmark.coordinates[HEIGHT], benchmark.roles[HEIGHT] = height, Role.FIXED
+            built.remark(f"The height of {name} is held. The other heights of its run are computed afresh.")
+        elif abs(starts[run] + above - height) > _ROUNDING and built.point(name, line).roles[HEIGHT] != Role.FIXED:
+            cure = "If the point is a benchmark, add it as control."
+            built.remark(f"The book's height does not follow from its readings, and is not used. {cure}", line)
 
 
 def _own_name(name: str, line: int, reader: ListReader) -> str:
