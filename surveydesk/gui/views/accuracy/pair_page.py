@@ -40,7 +40,7 @@ class PairPage(Page):
         self.figures = QSplitter(childrenCollapsible=False)
         for view in (self.quantities, self.facts, self.approximations):
             self.figures.addWidget(view)
-        self.figures.setSizes([5_100, 3_300, 3_700])
+        self.figures.setSizes([4_700, 3_900, 3_500])
         layout = row_of(self.figures)
         layout.insertLayout(0, form)
         layout.setStretch(1, 1)

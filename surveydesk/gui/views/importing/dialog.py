@@ -156,7 +156,8 @@ class ImportDialog(QDialog):
             count = counts.get(title)
             self.tabs.setTabText(place, f"{title} ({count:,})" if count else title)
             self.tabs.setTabVisible(place, bool(count) or title in ("Points", "Plan"))
-        self.tabs.setEnabled(preview.job is not None)
+        # Until there is a job to show, the file that a question concerns gets all the room.
+        self.tabs.setVisible(preview.job is not None)
         if choose_tab:
             closing = any(each.closes for each in preview.aliases)
             wanted = [self.conflicts] * bool(preview.conflicts) + [self.aliases] * closing
@@ -187,7 +188,10 @@ class ImportDialog(QDialog):
         names = {name for job in jobs for name in job.points.row_by_name}
         observations = sum(len(job.observations) for job in jobs)
         text = f"Found {count_of(len(names), 'point')} and {count_of(observations, 'observation')}."
-        if unlisted := self.points.model.rowCount() - len((self.preview.job or Job()).points):
+        unlisted = self.points.model.rowCount() - len((self.preview.job or Job()).points)
+        if unlisted and not names:
+            text = f"Found {count_of(observations, 'observation')}, which name {count_of(unlisted, 'new point')}."
+        elif unlisted:
             text += f" Named only by observations, and so new: {count_of(unlisted, 'more point')}."
         remarks = sum(len(source.remarks) for job in jobs for source in job.sources)
         closing = [each for each in self.preview.aliases if each.closes and (each.alias, each.name) not in merges]
