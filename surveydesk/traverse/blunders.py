@@ -138,9 +138,11 @@ def _wrong_angles(closures: Closures) -> Trials:
     """The arm is first swung back exactly, since a wrong angle can be of any size."""
     courses, path = closures.courses, closures.courses.paths.path
     angular, raw = closures.angular[path], np.nan_to_num(closures.raw[path])
-    swing = np.nan_to_num(np.where(courses.turning, angular, np.angle(courses.arm * (courses.arm - raw).conj())))
-    arm = courses.arm * np.exp(-1j * swing)
-    rest = _trials(closures, angle_rows(courses.turning, arm), angular - swing, raw + arm - courses.arm)
+    sense = np.where(courses.backward[path], -1, 1)
+    by_position = sense * np.angle(courses.arm * (courses.arm - sense * raw).conj())
+    swing = np.nan_to_num(np.where(courses.turning, angular, by_position))
+    arm = courses.arm * np.exp(-1j * sense * swing)
+    rest = _trials(closures, angle_rows(courses.turning, arm), angular - swing, raw + sense * (arm - courses.arm))
     return rest._replace(error=rest.error + swing)
 
 

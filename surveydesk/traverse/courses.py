@@ -44,6 +44,8 @@ class Courses:
     """Of each path: whether it has every leg, and every angle between them."""
     oriented: Bools
     """Of each path: whether its bearings count from north."""
+    backward: Bools
+    """Of each path: only its closing sight orients it, so an angle swings the legs before it, the other way."""
     angular: Floats
     """Of each path: the computed closing bearing minus the known one, or NaN."""
     ends: Array
@@ -133,7 +135,7 @@ def courses_of(provisional: Provisional, paths: Paths, rings: Bools, nodal_lines
 
     bearing = running_sum(np.nan_to_num(np.where(is_bearing, value, value - np.pi)), is_bearing)
     angular = np.where(closes, wrap(bearing[last] - np.where(rings, bearing[first], 0)), np.nan)
-    backward = closes & ~oriented & ~rings  # Only the closing sight orients these.
+    backward = closes & ~oriented & ~rings
     bearing -= np.where(backward, angular, 0)[path]
     angular[backward] = np.nan
 
@@ -146,6 +148,7 @@ def courses_of(provisional: Provisional, paths: Paths, rings: Bools, nodal_lines
         paths,
         complete,
         oriented | backward,
+        backward,
         angular,
         np.where(at_node, provisional.position[ends], framework.known[ends]),
         at_node[:, 0] | at_node[:, 1],

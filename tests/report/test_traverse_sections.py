@@ -5,11 +5,13 @@ import pytest
 from surveydesk.cli import main
 from surveydesk.methods import adjust
 from surveydesk.report.document import Figure, Heading, Table
+from surveydesk.report.traverse.methods import comparison_verdict
 from surveydesk.report.traverse.sections import traverse_sections
 from surveydesk.report.traverse.verdicts import ratio_text
+from surveydesk.traverse.comparison import compare_methods
 from surveydesk.traverse.review import review_of
 from tests.examples.traverse_network import nodal_example
-from tests.traverse.simulated import Survey, by_method, one_node
+from tests.traverse.simulated import Survey, by_method, one_node, with_error
 
 
 def sections_of(job):
@@ -80,3 +82,10 @@ def test_the_real_loop_closes_once_its_names_are_merged(shared, tmp_path, capsys
     assert closure["stations"] == [*map(str, range(104, 122)), "103"]
     assert closure["passed"] and closure["ratio"] > 100_000
     assert "Traverse sheets" in (tmp_path / "loop.html").read_text(encoding="utf-8")
+
+
+def test_the_comparison_says_when_a_wrong_value_swells_the_ellipses():
+    job = one_node().job()
+    assert "swells" not in comparison_verdict(compare_methods(job)).text
+    verdict = comparison_verdict(compare_methods(with_error(job, 1, 0.2)))
+    assert "swells" in verdict.text and verdict.tone != "good"

@@ -227,3 +227,13 @@ def test_a_strict_limit_alone_blames_no_other_traverse():
     review = review_of(replace(one_node(1).job(), traverses=TraverseBook(limits=ClosureLimits(ratio=1e7))))
     assert review.closures.over_limit.all() and not review.closures.improbable.any()
     assert not review.disturbed.any()
+
+
+@pytest.mark.parametrize(("start", "end"), [(True, False), (False, True)])
+@pytest.mark.parametrize("degrees", [1, -10, 90, 170])
+def test_a_gross_angle_is_named_whichever_end_is_oriented(start, end, degrees):
+    job = link(3, start, end, noise=0).job()
+    row = np.flatnonzero((job.observations.station == "3") & (job.observations.kind == Kind.ANGLE))[0]
+    diagnosis = review_of(with_error(job, row, math.radians(degrees))).diagnoses[0]
+    assert diagnosis.suspects[0].what == "angle at 3 (2→4)"
+    assert diagnosis.suspects[0].error == pytest.approx(math.radians(degrees)) and diagnosis.explains_all

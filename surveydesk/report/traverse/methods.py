@@ -131,6 +131,9 @@ def comparison_verdict(comparison: Comparison) -> Paragraph:
     nodal = f" The nodal ones {'are the same' if apart < _SAME else f'lie within {units.small_with_unit(apart)}'}."
     if rigorous.adjusted[:, HEIGHT].any():
         nodal += " Only the rigorous method takes the heights into account."
+    test = rigorous.global_test
+    if swollen := bool(rigorous.aposteriori and test and test.sigma0 > test.upper):
+        nodal += f" But the global test fails, and σ₀ swells the ellipses {rigorous.sigma0:.1f} times."
     level = f"{rigorous.job.settings.confidence * 100:g} %"
     if count := int(comparison.matters.sum()):
         outside = count_of(count, "point lies outside its", "points lie outside their")
@@ -138,9 +141,8 @@ def comparison_verdict(comparison: Comparison) -> Paragraph:
     if count := int((sigmas > 1).sum()):
         noticed = f"at {count_of(count, 'point')} the shift exceeds 1σ, but all stay within their {level} ellipses"
         return Paragraph(f"{text} That matters little: {noticed}.{nodal}", "warning")
-    return Paragraph(
-        f"{text} That does not matter: every shift is smaller than the point's own 1σ ellipse.{nodal}", "good"
-    )
+    text += " That does not matter: every shift is smaller than the point's own 1σ ellipse."
+    return Paragraph(text + nodal, "warning" if swollen else "good")
 
 
 def comparison_table(comparison: Comparison) -> Table:
