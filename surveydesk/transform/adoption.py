@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from surveydesk.arrays import Array, Bools, Ints
-from surveydesk.errors import InputError
+from surveydesk.errors import InputError, list_names
 from surveydesk.survey.job import ControlCorrelation, Job
 from surveydesk.survey.kinds import Kind
 from surveydesk.survey.points import AXES, Points, Role
@@ -31,6 +31,9 @@ def cautions(job: Job, result: Transformation) -> list[str]:
         )
     if result.setup.network == "source":
         found.append("The job moves into the target system. Its local coordinates become the source list.")
+        behind = np.isfinite(job.points.east) & ~np.isin(job.points.id, result.source.ids[result.placed])
+        if behind.any():
+            found.append(f"Not transformed, and so left in the old system: {list_names(job.points.name[behind])}.")
         kinds = job.observations.kind[job.observations.enabled]
         if np.isin(kinds, _TIED_TO_AXES).any():
             found.append("Azimuths, vectors and observed coordinates stay in the old system. Switch them off.")

@@ -17,7 +17,7 @@ from surveydesk.survey.units import Units
 from surveydesk.transform.comparison import Candidate, compare_models
 from surveydesk.transform.estimation import estimate
 from surveydesk.transform.geometry import check_geometry
-from surveydesk.transform.pairs import Pairs, pairs_of
+from surveydesk.transform.pairs import Pairs, nearly_paired, pairs_of
 from surveydesk.transform.parameters import known_mapping
 from surveydesk.transform.point_sets import PointSet, listed_points, network_points
 from surveydesk.transform.propagation import Transformed, transform_points
@@ -48,10 +48,13 @@ def transform_job(job: Job, adjustment: Adjustment | None = None, progress: Prog
     if size == 3 and len(complete) and not complete.any() and not setup.known:
         raise InputError("No common point has a height in both lists. Add the heights, or use a plane model.")
     warnings = _input_warnings(setup, source, target, pairs.take(~complete), adjustment)
+    if alike := nearly_paired(source.names, target.names, pairs):
+        listed = list_names(f"“{one}” with “{other}”" for one, other in alike)
+        warnings.append(f"Not paired, since the names differ slightly: {listed}. Rename them if they are one point.")
     compute = _applied if setup.known else _fitted
     result = compute(setup, source, target, pairs.take(complete), job.settings.confidence, progress)
     alert = _NOT_CONVERGED if setup.network and adjustment and not adjustment.converged else ""
-    warnings += result.warnings
+    warnings += [*result.warnings, *_accuracy_warnings(result)]
     if size == 2:
         warnings += _height_warnings(source, target, pairs, job.settings.units)
     return replace(result, warnings=(*warnings, *_extrapolation_warnings(result)), alert=alert)
@@ -77,6 +80,34 @@ def _extrapolation_warnings(result: Transformation) -> list[str]:
     ]
 
 
+def _accuracy_warnings(result: Transformation) -> list[str]:
+    """Beside points that state their accuracy, one that states none would look the best of all."""
+    source, size = result.points.source, result.mapping.dimensions
+    if not source.stated[:, :size].any():
+        return []
+    lacking = np.zeros(len(source), bool)
+    for axis in range(size):
+        lacking |= ~source.stated[:, axis] & (source.covariances[:, axis, axis] == 0)
+    lacking[result.pairs.source[result.pairs.common]] = False
+    if not len(names := source.names[lacking & result.placed]):
+        return []
+    return [f"Accuracies are too good where the source gives no standard deviation: {list_names(names)}."]
+
+
+def _network_warnings(adjustment: Adjustment) -> list[str]:
+    """A wrong observation swells the network's a-posteriori covariance, and so helps the fit to pass its tests."""
+    test = adjustment.global_test
+    if test is None or not adjustment.converged:
+        return []
+    if test.sigma0 > test.upper:
+        finding = f"fails its global test (σ₀ {test.sigma0:.2f})"
+    elif len(adjustment.suspects):
+        finding = "has a suspect observation"
+    else:
+        return []
+    return [f"The network's own adjustment {finding}. Clear that up before you rely on these coordinates."]
+
+
 def _height_warnings(source: PointSet, target: PointSet, pairs: Pairs, units: Units) -> list[str]:
     apart = np.abs(target.coordinates[pairs.target, HEIGHT] - source.coordinates[pairs.source, HEIGHT])
     if (largest := np.nanmax(apart, initial=0)) < _SAME_HEIGHT:
@@ -96,7 +127,7 @@ def _points(job: Job, side: Side, adjustment: Adjustment | None) -> PointSet:
 def _input_warnings(
     setup: TransformationSetup, source: PointSet, target: PointSet, incomplete: Pairs, adjustment: Adjustment | None
 ) -> list[str]:
-    warnings = []
+    warnings = _network_warnings(adjustment) if setup.network and adjustment else []
     if setup.pairings:
         sources, targets = set(source.names.tolist()), set(target.names.tolist())
         for each in setup.pairings:

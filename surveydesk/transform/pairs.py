@@ -11,6 +11,8 @@ from surveydesk.arrays import Bools, Ints, Texts
 from surveydesk.errors import InputError, list_names
 from surveydesk.survey.transformation import Pairing
 
+_MOST_SEARCHED = 100_000
+
 
 class Pairs(NamedTuple):
     """Rows of the two sides, in the order of the target."""
@@ -39,6 +41,19 @@ def partners_of(source_names: Texts, target_names: Texts, pairings: Sequence[Pai
     row_by_place[found[found >= 0]] = np.flatnonzero(found >= 0)
     rows = row_by_place[np.fromiter(map(places.get, wanted, repeat(-1)), np.int64, len(wanted))]
     return Pairs(rows, np.arange(len(wanted)), common)
+
+
+def nearly_paired(source_names: Texts, target_names: Texts, pairs: Pairs) -> list[tuple[str, str]]:
+    """Points with no partner whose names differ only in case, spaces or leading zeros."""
+
+    def plain(name: str) -> str:
+        return name.casefold().replace(" ", "").lstrip("0")
+
+    targets = {plain(name): name for name in np.delete(target_names, pairs.target).tolist() if plain(name)}
+    if not targets or len(source_names) > _MOST_SEARCHED:
+        return []
+    alike = ((name, targets.get(plain(name), name)) for name in np.delete(source_names, pairs.source).tolist())
+    return [(source, target) for source, target in alike if source != target]
 
 
 def pairs_of(source_names: Texts, target_names: Texts, pairings: Sequence[Pairing]) -> Pairs:

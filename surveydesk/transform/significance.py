@@ -64,6 +64,13 @@ def _limits(confidence: float, ranks: Ints, dof: int | None, own_share: bool) ->
     return np.concatenate([[np.nan], ratio_limit(each, possible, left)])[ranks]
 
 
+def _rounding_variance(coordinates: Floats) -> float:
+    for step in (1e-3, 1e-4, 1e-5):
+        if np.abs(coordinates - np.round(coordinates / step) * step).max() < 1e-8:
+            return step**2 / 12
+    return 1e-12
+
+
 def common_point_tests(fit: Estimate, confidence: float, stated: bool) -> PointTests:
     """Against the stated accuracies, or without them against the scatter of the other points."""
     linear = fit.tested
@@ -72,8 +79,9 @@ def common_point_tests(fit: Estimate, confidence: float, stated: bool) -> PointT
     ranks = np.where(fit.dof >= ranks + (not stated), ranks, 0)
     value = squares / np.where(ranks > 0, ranks, np.nan)
     if not stated:
-        micrometre = 1e-12 / float(np.mean(sds**2))
-        value = value / np.maximum((fit.sum_pvv - squares) / np.maximum(fit.dof - ranks, 1), micrometre)
+        # A few points can agree by chance to less than their last digit. That makes no other point wrong.
+        least = _rounding_variance(fit.common.target) / float(np.mean(sds**2))
+        value = value / np.maximum((fit.sum_pvv - squares) / np.maximum(fit.dof - ranks, 1), least)
     limits = _limits(confidence, ranks, None if stated else fit.dof, own_share=True)
     return PointTests(value, limits, np.where(ranks[:, None] > 0, -errors, np.nan))
 

@@ -149,3 +149,13 @@ def test_bad_lists(run, text, words):
 )
 def test_bad_flags(run, flags, words):
     assert words in run(f"source.csv {flags}", status=2)
+
+
+@pytest.mark.parametrize(("leg", "warned"), [(100.002, False), (100.2, True)])
+def test_a_traverse_list_is_adjusted_first_and_its_failure_is_told(capsys, leg, warned):
+    rows = ["R,,,0,-100", f"A,270,{leg},0,0", "B,90,100,,", "C,90,,100,100", "D,,,0,100"]
+    write("book.csv", "\n".join(["station,angle [deg],distance,east,north", *rows]))
+    assert main(["transform", "book.csv", "target.csv", "--model", "rigid", "--json", "-"]) == 0
+    printed = capsys.readouterr()
+    assert list(json.loads(printed.out)["residuals"]) == list("ABCD")
+    assert ("network's own adjustment fails its global test" in printed.err) == warned

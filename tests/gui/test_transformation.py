@@ -216,3 +216,10 @@ def test_an_edited_network_must_be_adjusted_again(desk, tab):
     assert tab.result is None and "Adjust the job first" in tab.verdict
     desk.menu("Export transformed coordinates")
     assert "Adjust the job first" in desk.messages[-1]
+
+
+def test_a_list_taken_from_a_network_is_said_to_be_unadjusted(desk, tab, tmp_path):
+    (path := tmp_path / "network.sdjob").write_bytes(job_bytes(fit_example()))
+    desk.paths.append(path)
+    desk.click(tab.page(0).import_button)
+    assert "are not adjusted" in desk.messages[-1]

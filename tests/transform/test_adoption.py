@@ -88,3 +88,10 @@ def test_a_nodal_adjustment_carries_the_whole_covariance_too():
     assert nodal.points.covariances == pytest.approx(rigorous.points.covariances, rel=1e-6)
     assert nodal.warnings == rigorous.warnings
     assert any("use the rigorous method" in text for text in classical.warnings)
+
+
+def test_points_that_stay_behind_in_the_old_system_are_named(bridge):
+    job, result = bridge
+    assert not any("left in the old system" in text for text in cautions(job, result))
+    job = job.with_table(job.points.joined(Points.of(name=["spare"], east=[1.0], north=[2.0], enabled=[False])))
+    assert any(text.endswith("old system: spare.") for text in cautions(job, transform_job(job, adjust(job))))

@@ -140,3 +140,23 @@ def test_any_lists_give_a_result_or_a_sentence(data, model, errors, count):
     assert not any("nan" in cell for cell in cells)
     with suppress(SurveyDeskError):
         assert b"NaN" not in json_bytes(transformation_json(transform_job(job)))
+
+
+def test_names_that_nearly_agree_are_pointed_out():
+    source = listed(FIGURE, names=["A", "B", "tp 3", "007"])
+    result = fitted(source, listed(FIGURE, names=["A", "B", "TP3", "7"]), "rigid")
+    assert "“tp 3” with “TP3” and “007” with “7”" in result.warnings[0]
+
+
+def test_a_source_point_that_lacks_its_standard_deviations_is_named():
+    source = listed(np.vstack([FIGURE, [50, 50, 5]]), 1e-6 * np.eye(3))
+    assert not fitted(source, FIGURE).warnings
+    (warning,) = fitted(source.edited([4], sd_north=np.nan), FIGURE).warnings
+    assert warning.endswith("no standard deviation: P5.")
+
+
+def test_points_that_agree_within_their_rounding_make_no_other_suspect():
+    target = [[1000.003, 2000], [1000, 1900.004], [1080, 1899.998]]
+    source = [[0, 0], [100, 0], [100, 80]]
+    assert not len(fitted(source, target, "rigid").suspects)
+    assert fitted(source, [[1000.003, 2000.3], *target[1:]], "rigid").suspects.tolist() == [0]

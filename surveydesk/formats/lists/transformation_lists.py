@@ -12,8 +12,10 @@ from surveydesk.formats.lists.cells import read_number
 from surveydesk.formats.lists.common import ListReader
 from surveydesk.formats.lists.headings import plain_word
 from surveydesk.formats.lists.layout import Listing, find_listings
+from surveydesk.formats.lists.level_book import is_level_book
 from surveydesk.formats.lists.point_list import add_points
 from surveydesk.formats.lists.tables import read_tables
+from surveydesk.formats.lists.traverse_list import is_traverse_list
 from surveydesk.formats.options import Question, ReadOptions
 from surveydesk.formats.reading import InputFile, read_together
 from surveydesk.formats.recognition import Format
@@ -30,7 +32,7 @@ _SMALL = re.compile(r"0?[.,]\d+")
 
 
 def read_points(file: InputFile, progress: Progress = quiet) -> Job:
-    """The job of a file of any format. Of a list only the points are read, and their roles do not matter."""
+    """The job of a file of any format. In a list with no observations, the roles of the points do not matter."""
     if file.format != Format.LIST:
         return read_together([replace(file, reader=None)], progress)
     try:
@@ -46,15 +48,18 @@ def read_points(file: InputFile, progress: Progress = quiet) -> Job:
 
 
 def _read_list(data: bytes, name: str, options: ReadOptions, progress: Progress) -> Job:
+    tables = read_tables(data, name, options, progress)
+    has_book = any(is_traverse_list(table) or is_level_book(table, options) for table in tables)
+    listings = [] if has_book else [each for table in tables for each in find_listings(table, options.columns)]
+    if has_book or not all(each.holds_points for each in listings):
+        return read_together([InputFile(name, data, options)], progress)
     built, units, options = JobBuilder(name, data), Units(), replace(options, role="new")
     linked = []
-    for table in read_tables(data, name, options, progress):
-        for listing in find_listings(table, options.columns):
-            if listing.holds_points:
-                listing = _with_accuracy_columns(listing, built, options)
-                units = add_points(listing, built, options, progress)
-                if any(map(_LINK.fullmatch, listing.fields)):
-                    linked.append(ListReader(listing, ("east", "north", "x", "y"), built, options, progress))
+    for listing in listings:
+        listing = _with_accuracy_columns(listing, built, options)
+        units = add_points(listing, built, options, progress)
+        if any(map(_LINK.fullmatch, listing.fields)):
+            linked.append(ListReader(listing, ("east", "north", "x", "y"), built, options, progress))
     if not built.points:
         raise InputError("It holds no list of points. Give it a header such as “name, east, north”.", name)
     job = built.job(Settings(units=units))

@@ -25,6 +25,10 @@ if TYPE_CHECKING:
 
 _LISTS = ("Point lists (*.csv *.txt *.tsv *.xlsx *.xml *.sdjob)", "All files (*)")
 _MOST_REMARKS = 8
+_NOT_ADJUSTED = (
+    "The file holds observations too. Its coordinates were taken as they stand, and are not adjusted. "
+    "For the adjusted ones, open it as a job and choose “Fit the network onto control”."
+)
 _JSON = ("JSON (*.json)",)
 
 
@@ -49,9 +53,8 @@ class TransformationFiles:
         def take(read: Job) -> None:
             self._session.edit(with_list(self._session.job, side, read), f"import the {side} list")
             told = f"The {side} list now has {count_of(len(read.points), 'point')}."
-            if remarks := [
-                remark for source in read.sources for remark in source.remarks if not len(read.observations)
-            ]:
+            remarks = [remark for source in read.sources for remark in source.remarks]
+            if remarks := [_NOT_ADJUSTED] if len(read.observations) else remarks:
                 self._bench.warn("Importing", "\n\n".join([told, *remarks[:_MOST_REMARKS]]))
             else:
                 self._bench.tell(told)
