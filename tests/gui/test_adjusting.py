@@ -11,6 +11,7 @@ from surveydesk.gui.controllers.network.results import ResultsController
 from surveydesk.gui.controllers.shell.status import StatusController
 from surveydesk.gui.models.details import details_of
 from surveydesk.network import iteration
+from surveydesk.survey.points import Role
 from tests.examples.networks import bridge_example
 from tests.simulation import corners, mesh
 
@@ -90,6 +91,17 @@ def test_blank_cells_show_adjusted_values_only_while_they_hold(desk, bridge):
     desk.click_cell(grid, 0, "East")
     desk.type("452237\n")
     assert desk.cell(grid, 10, "East") == ""
+
+
+def test_a_start_value_never_stands_beside_an_adjusted_accuracy(desk):
+    desk.load(job := mesh(3).job(corners(3), 0.5))
+    desk.press("F5")
+    grid = desk.tab("Points").grid
+    assert desk.cell(grid, 4, "East") == f"{desk.session.result.coordinates[4, 0]:.4f}"
+    assert desk.session.job is job
+    desk.load(free := mesh(3).job((), 0.5, role=Role.DATUM))
+    desk.press("F5")
+    assert (desk.cell(grid, 4, "East"), desk.cell(grid, 4, "σE")) == (f"{free.points.east[4]:.4f}", "")
 
 
 def test_hovering_gives_figures(desk, bridge):

@@ -94,20 +94,26 @@ class PointSheet(JobSheet[Points]):
         super().refresh()
 
     def _adjusted(self, row: int, column: int) -> str:
-        """What the adjustment gave for a cell that the user left blank."""
+        """What the adjustment gave for a new point. A start value beside its σ would be taken for the result."""
         result, field = self._result, self.fields[column]
         name = field.key.removeprefix("sd_")
-        if not result or not result.converged or name not in AXES or field.column.text(row):
+        if not result or not result.converged or name not in AXES or self.fault(row, field.key):
             return ""
-        units, axis = self.session.job.settings.units, AXES.index(name)
+        points, units, axis = self.session.job.points, self.session.job.settings.units, AXES.index(name)
+        is_control = getattr(points, f"role_{name}")[row] != Role.NEW and math.isfinite(getattr(points, name)[row])
+        if is_control or not result.adjusted[row, axis]:
+            return ""
         if name == field.key:
             return units.format_length(result.coordinates.item(row, axis))
-        return units.format_small(result.sds.item(row, axis))
+        return "" if field.column.text(row) else units.format_small(result.sds.item(row, axis))
 
     def data(self, index: Index, role: int = DISPLAY) -> Any:
         wanted = role in (TOOL_TIP, _FONT) and not self.updating and 0 <= index.row() < len(self.order)
-        if wanted and self._adjusted(self.order.item(index.row()), index.column()):
-            return _ADJUSTED_TIP if role == TOOL_TIP else QFont(QGuiApplication.font().family(), italic=True)
+        if wanted and self._adjusted(row := self.order.item(index.row()), index.column()):
+            if role == _FONT:
+                return QFont(QGuiApplication.font().family(), italic=True)
+            start = self.fields[index.column()].column.text(row)
+            return _ADJUSTED_TIP + (f" The start value is {start}." if start else "")
         return super().data(index, role)
 
     def shown_text(self, row: int, column: int) -> str:

@@ -180,9 +180,6 @@ class SheetModel(GridModel):
         if field.tick and role in (DISPLAY, _CHECK):
             ticked = Qt.CheckState.Checked if field.column.text(row) == ON else Qt.CheckState.Unchecked
             return ticked if role == _CHECK and field.applies(row) else None
-        if field.tick and role == _BACKGROUND and field.applies(row) and field.column.text(row) != ON:
-            # An empty box has no outline in the dark theme.
-            return tone_background("plain")
         if role == EDIT:
             return field.whole_text(row)
         if role in (DISPLAY, _BACKGROUND, TOOL_TIP) and (fault := self.fault(row, field.key)):
