@@ -81,9 +81,11 @@ def diagnose(closures: Closures) -> dict[int, Diagnosis]:
     failed = np.flatnonzero(closures.failed & (closures.dof > 1) & closures.independent).tolist()
     if not failed:
         return {}
-    courses, paths, count = closures.courses, closures.courses.paths, closures.framework.count
-    angle_keys = (paths.station * count + np.minimum(paths.behind, paths.ahead)) * count
-    angle_keys += np.maximum(paths.behind, paths.ahead)
+    courses, paths = closures.courses, closures.courses.paths
+    # At one station a loop turns its own angle and a route that of its orientation: only the sights tell them apart.
+    low, high = np.sort(courses.sights, axis=1).T
+    own_leg = np.where(paths.is_last, np.roll(courses.leg, 1), courses.leg)
+    angle_keys = np.where(low < 0, -2 - own_leg, low * closures.framework.turns.count + high)
     angles, legs = _wrong_angles(closures), _wrong_legs(closures)
     scales, too_long = _wrong_scales(closures), legs.error >= courses.length
     scores = np.column_stack(
@@ -143,7 +145,7 @@ def _wrong_angles(closures: Closures) -> Trials:
     swing = np.nan_to_num(np.where(courses.turning, angular, by_position))
     arm = courses.arm * np.exp(-1j * sense * swing)
     rest = _trials(closures, angle_rows(courses.turning, arm), angular - swing, raw + sense * (arm - courses.arm))
-    return rest._replace(error=rest.error + swing)
+    return rest._replace(error=rest.error + swing, weight=rest.weight * (courses.angle_variance > 0))
 
 
 def _with_other_closures(closures: Closures, trials: Trials, keys: Ints) -> Floats:

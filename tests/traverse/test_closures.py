@@ -237,3 +237,13 @@ def test_a_gross_angle_is_named_whichever_end_is_oriented(start, end, degrees):
     diagnosis = review_of(with_error(job, row, math.radians(degrees))).diagnoses[0]
     assert diagnosis.suspects[0].what == "angle at 3 (2→4)"
     assert diagnosis.suspects[0].error == pytest.approx(math.radians(degrees)) and diagnosis.explains_all
+
+
+@pytest.mark.parametrize("sets", [False, True])
+def test_a_loop_that_passes_does_not_clear_the_orientation_of_its_first_station(sets):
+    job = network(1, sets).job()
+    table = job.observations
+    for row in np.flatnonzero([name.startswith("R") for name in (table.target if sets else table.backsight)]):
+        diagnoses = review_of(with_error(job, row, 0.02)).diagnoses.values()
+        assert all(each.explains_all for each in diagnoses)
+        assert min(diagnoses, key=lambda each: each.doubt).suspects[0].station == job.ends[row, 0]
