@@ -10,8 +10,10 @@ from surveydesk.commands.inputs import add_input_arguments, load_job
 from surveydesk.commands.output import protect_inputs, warn, write_json
 from surveydesk.formats.json_results.adjustment import adjustment_json
 from surveydesk.methods import adjust
+from surveydesk.network.result import Adjustment
 from surveydesk.progress import quiet
 from surveydesk.qt_check import require_qt
+from surveydesk.report.adjustment.verdict import summary_text, verdict_of
 from surveydesk.survey.job import Job
 from surveydesk.survey.settings import Method
 from surveydesk.survey.traverses import Rule
@@ -40,6 +42,14 @@ def _closures(job: Job, as_json: bool) -> dict[str, Any]:
     return {}
 
 
+def _warn_of_misfit(result: Adjustment) -> None:
+    """The JSON takes the summary's place, and a blunder must not pass without a word."""
+    if result.converged:
+        for paragraph in verdict_of(result):
+            if paragraph.tone == "bad":
+                warn(paragraph.text)
+
+
 def run(arguments: argparse.Namespace) -> int:
     protect_inputs(arguments.files + arguments.control_from, arguments.json, arguments.report, arguments.archive)
     if arguments.report:
@@ -60,11 +70,10 @@ def run(arguments: argparse.Namespace) -> int:
     for warning in result.warnings:
         warn(warning)
     if arguments.json:
+        _warn_of_misfit(result)
         checks.after(result)
         write_json(adjustment_json(result) | closures | checks.json, arguments.json)
     else:
-        from surveydesk.report.adjustment.verdict import summary_text
-
         print(summary_text(result))
         checks.after(result)
     if arguments.report:

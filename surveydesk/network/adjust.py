@@ -37,15 +37,23 @@ def adjust_network(
     if not problem.used.any():
         raise _nothing_to_adjust(problem)
     outcomes: list[Outcome] = []
+    first_start: Start | None = None
     solving = part(progress, 0.1, 0.7)
     with one_blas_thread():
         for start in starts(problem, part(progress, 0, 0.1), _coordinates_from(previous, problem)):
+            first_start = first_start or start
             outcomes.append(outcome := _solve(start, solving))
             if _rests_on_a_guess(outcome, start):
                 outcomes[-1] = outcome = _after_other_guesses(outcome, start, solving)
             if outcome.converged and not is_gross(outcome.solution.equations, outcome.residuals).any():
                 break
-        return _result(best_of(outcomes), part(progress, 0.7, 1))
+        result = _result(best_of(outcomes), part(progress, 0.7, 1))
+    if not result.converged and first_start and len(rows := first_start.gross_rows.tolist()):
+        # The residuals of such a run point at nothing, but the start values still do.
+        told = "; ".join(problem.job.observations.describe(row) for row in rows[:4])
+        more = f"; and {len(rows) - 4:,} more" if rows[4:] else ""
+        return replace(result, warnings=(*result.warnings, f"Far from fitting the start values: {told}{more}."))
+    return result
 
 
 def _rests_on_a_guess(outcome: Outcome, start: Start) -> bool:

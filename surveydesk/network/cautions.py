@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from surveydesk.arrays import Floats
-from surveydesk.errors import list_names
+from surveydesk.errors import count_of, list_names
 from surveydesk.network.datum import datum_coordinates, separate_parts
 from surveydesk.network.iteration import Outcome
 from surveydesk.network.problem import Problem
 from surveydesk.survey.kinds import Kind
-from surveydesk.survey.points import EAST, HEIGHT, NORTH
+from surveydesk.survey.points import EAST, HEIGHT, NORTH, Role
 
 _WEAK_ABOVE = 1e-3
 """The a-priori error of a point, over the size of the whole network."""
@@ -38,19 +38,28 @@ def weak_points(problem: Problem, coordinates: Floats, cofactors: Floats) -> lis
     return [f"The position of {names} is weak: uncertain by up to {worst}. Add sights that cross at better angles."]
 
 
+def _ungiven_datum_points(problem: Problem) -> list[str]:
+    points, serving = problem.job.points, datum_coordinates(problem)
+    ungiven = (points.roles == Role.DATUM) & problem.unknown & np.isnan(points.coordinates)
+    return [
+        f"No coordinates are given for {list_names(points.name[rows])}, so {outcome}."
+        for rows, outcome in (
+            ((ungiven & serving).any(axis=1), "the free network lies in a local system of its own"),
+            ((ungiven & ~serving).any(axis=1), "the datum and its accuracies rest on the other datum points"),
+        )
+        if rows.any()
+    ]
+
+
 def run_warnings(outcome: Outcome) -> list[str]:
     problem, warnings = outcome.solution.equations.problem, []
     if not outcome.converged:
         warnings.append(
-            f"The adjustment did not converge in {outcome.iterations} iterations. Do not use these coordinates. "
-            "The usual cause is a gross error, such as a wrong point name: run Find blunders."
+            f"The adjustment did not converge in {count_of(outcome.iterations, 'iteration')}. Do not use these "
+            "coordinates. The usual cause is a gross error, such as a wrong point name: run Find blunders."
         )
-    ungiven = (datum_coordinates(problem) & np.isnan(problem.job.points.coordinates)).any(axis=1)
-    if outcome.solution.system.defect and ungiven.any():
-        warnings.append(
-            f"The datum points {list_names(problem.job.points.name[ungiven])} have no given coordinates, "
-            "so the free network lies in a local system of its own."
-        )
+    if outcome.solution.system.defect:
+        warnings += _ungiven_datum_points(problem)
     if outcome.solution.system.defect and len(parts := separate_parts(problem)) > 1:
         warnings.append(
             f"The network falls into {len(parts)} parts that no observation joins: those of {list_names(parts)}. "

@@ -28,13 +28,14 @@ class LoosePoints(Exception):
 
 
 def datum_coordinates(problem: Problem) -> Bools:
-    """Those marked so. One with no given value has nothing to be counted from, and serves only if none has."""
+    """Those marked so. One with no given value has nothing to be counted from, and serves only if too few have."""
     points = problem.job.points
     marked: Bools = (points.roles == Role.DATUM) & problem.unknown
     marked[list(problem.reference_marks), :2] = False
     given = marked & np.isfinite(points.coordinates)
-    for axes in (slice(0, 2), slice(2, 3)):
-        if given[:, axes].any():
+    for axes, enough in ((slice(0, 2), 2), (slice(2, 3), 1)):
+        held = np.isfinite(problem.control) & problem.involved
+        if given[:, axes].any() and (given | held)[:, axes].any(axis=1).sum() >= enough:
             marked[:, axes] = given[:, axes]
     return marked
 

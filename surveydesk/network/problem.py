@@ -160,8 +160,21 @@ def prepare(job: Job, planned: bool | None = None) -> Problem:
     if not points.enabled.all():
         problem = problem.without_coordinates(np.repeat(~points.enabled[:, None], 3, axis=1), "is switched off")
     if (unused := points.roles == Role.UNUSED).any():
-        problem = problem.without_coordinates(unused, "is neither fixed nor to be adjusted")
-    return problem
+        problem = problem.without_coordinates(unused & unused.all(axis=1)[:, None], "is neither fixed nor adjusted")
+        for what, axes in (("position", [True, True, False]), ("height", [False, False, True])):
+            problem = problem.without_coordinates(unused & axes, f"has a {what} that is neither fixed nor adjusted")
+    return _without_sights_of_no_length(problem)
+
+
+def _without_sights_of_no_length(problem: Problem) -> Problem:
+    """Between two points that are held on one spot there is no bearing, and any that was computed would be wrong."""
+    job, rows = problem.job, problem.rows_of(Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH)
+    spots = np.where(problem.fixed[:, :HEIGHT].all(axis=1), job.points.east + 1j * job.points.north, np.nan)
+    rows = rows[np.isfinite(spots)[job.ends[rows, STATION]]]
+    ends = np.append(spots, np.nan)[job.ends[rows]]
+    if not len(rows := rows[(ends[:, [TARGET, BACKSIGHT]] == ends[:, [STATION]]).any(axis=1)]):
+        return problem
+    return problem.without_observations(rows, ["Both ends of its sight are fixed at the same position."] * len(rows))
 
 
 def _with_weighted_control(job: Job) -> Job:

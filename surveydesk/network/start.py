@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from surveydesk.arrays import Array, Bools, Floats
+from surveydesk.arrays import Array, Bools, Floats, Ints
 from surveydesk.errors import SurveyDeskError, list_names
 from surveydesk.network.equations import Equations
 from surveydesk.network.locating.heights import carry_heights, place_by_spheres
@@ -63,12 +63,17 @@ class Start:
         return problem.with_undetermined(self.missing, reasons)
 
     @cached_property
-    def gross_misclosures(self) -> int:
+    def gross_rows(self) -> Ints:
+        """The observations that are far from fitting these values."""
         problem = self.placed_problem
         equations = Equations(problem, self.coordinates)
         computed, observed = equations.evaluate(self.coordinates)[0], problem.job.observations.value[equations.rows]
         misclosures = equations.misclosures(computed, observed, equations.orientations(computed, observed))
-        return int(is_gross(equations, misclosures).sum())
+        return np.sort(equations.rows[is_gross(equations, misclosures)])
+
+    @property
+    def gross_misclosures(self) -> int:
+        return len(self.gross_rows)
 
 
 def is_gross(equations: Equations, misclosures: Floats) -> Bools:

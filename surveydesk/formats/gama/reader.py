@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from surveydesk.formats.builder import NAN, JobBuilder
+from surveydesk.formats.gama.attributes import checked, choice, number, point_name, positive
 from surveydesk.formats.gama.covariance import correlated_blocks, read_band
 from surveydesk.formats.xml_stream import Attributes, XmlReader
 from surveydesk.progress import Progress, quiet
@@ -38,7 +39,6 @@ DEFAULT_ATTRIBUTES = {
     Kind.ZENITH: "zenith-angle-stdev",
 }
 _COMPASS = {"e": (EAST, 1), "w": (EAST, -1), "n": (NORTH, 1), "s": (NORTH, -1)}
-_SIGHT_ATTRIBUTES = {"from", "to", "bs", "fs", "val", "stdev", "dist", "from_dh", "to_dh", "bs_dh", "fs_dh", "extern"}
 _GROUPS = ("obs", "height-differences", "vectors", "coordinates")
 
 DefaultSd = tuple[float, float, float]
@@ -92,37 +92,44 @@ class _GamaReader(XmlReader):
         return replace(self.settings, units=units, instruments=(Instrument("Default", **self.instrument),))
 
     def _network(self, attributes: Attributes) -> None:
+        attributes = checked("network", attributes)
         compass = attributes.get("axes-xy", "ne").strip().lower()
         if compass not in ("ne", "sw", "es", "wn", "en", "nw", "se", "ws"):
             raise ValueError(f"axes-xy=“{compass[:20]}” is not a pair of axes. Write, for example, ne or en.")
         self.axes = [_COMPASS[compass[0]], _COMPASS[compass[1]], (HEIGHT, 1)]
-        self.clockwise = _choice(attributes, "angles", "left-handed", "right-handed") == "left-handed"
+        self.clockwise = choice(attributes, "angles", "left-handed", "right-handed") == "left-handed"
 
     def _description(self) -> None:
         description = self.collected_text().strip()
         self.settings = replace(self.settings, description=description)
 
     def _parameters(self, attributes: Attributes) -> None:
-        self.unit_sd = _positive(attributes.get("sigma-apr", "10"), "sigma-apr")
-        confidence = _number(attributes.get("conf-pr", "0.95"))
+        attributes = checked("parameters", attributes)
+        if "ellipsoid" in attributes or "latitude" in attributes:
+            flat = "The ellipsoid and the latitude are not used: the job is flat until you set its reductions."
+            self.built.remark(flat, self.parser.CurrentLineNumber)
+        self.unit_sd = positive(attributes.get("sigma-apr", "10"), "sigma-apr")
+        confidence = number(attributes.get("conf-pr", "0.95"))
         if not 0 < confidence < 1:
             raise ValueError("conf-pr must lie between 0 and 1. Write, for example, 0.95.")
-        apriori = _choice(attributes, "sigma-act", "aposteriori", "apriori") == "apriori"
+        apriori = choice(attributes, "sigma-act", "aposteriori", "apriori") == "apriori"
         self.settings = replace(self.settings, confidence=confidence, sigma="apriori" if apriori else "aposteriori")
 
     def _defaults(self, attributes: Attributes) -> None:
+        attributes = checked("points-observations", attributes)
         self.default_sds = {}
         self.defaults = {
-            kind: (_number(attributes[key]), 0, 1) for kind, key in DEFAULT_ATTRIBUTES.items() if key in attributes
+            kind: (number(attributes[key]), 0, 1) for kind, key in DEFAULT_ATTRIBUTES.items() if key in attributes
         }
-        if terms := [_number(word) for word in attributes.get("distance-stdev", "").split()]:
+        if terms := [number(word) for word in attributes.get("distance-stdev", "").split()]:
             a, b, c = [*terms, *[0.0, 1.0][len(terms) - 1 :]][:3]
             if len(terms) > 3 or not 0 <= c <= 10:
                 raise ValueError("distance-stdev must be “a”, “a b” or “a b c”, for a + b·D^c mm. Mend it.")
             self.defaults[Kind.DISTANCE] = self.defaults[Kind.SLOPE_DISTANCE] = (a, b, c)
 
     def _point(self, attributes: Attributes) -> None:
-        name, line = _name(attributes["id"]), self.parser.CurrentLineNumber
+        attributes = checked("point", attributes)
+        name, line = point_name(attributes["id"]), self.parser.CurrentLineNumber
         point = self.built.points.get(name)
         if point is None:
             point = self.built.point(name, line)
@@ -132,7 +139,7 @@ class _GamaReader(XmlReader):
             raise ValueError("fix and adj take only the letters x, y and z. Write, for example, fix=“xy”.")
         for letter, capital, (axis, sign) in zip("xyz", "XYZ", self.axes, strict=True):
             if letter in attributes:
-                value = sign * _number(attributes[letter])
+                value = sign * number(attributes[letter])
                 if point.roles[axis] == Role.FIXED and abs(value - point.coordinates[axis]) > 0:
                     self.built.remark("A fixed point is given again with other coordinates. The last are used.", line)
                 point.coordinates[axis] = value
@@ -141,13 +148,18 @@ class _GamaReader(XmlReader):
             if letter in fixed:
                 point.roles[axis] = Role.FIXED
             elif letter in adjusted or capital in adjusted:
+                if point.roles[axis] == Role.FIXED:
+                    self.built.remark("A fixed point is given again with adj, and so is no longer fixed.", line)
                 point.roles[axis] = Role.DATUM if capital in adjusted else Role.NEW
 
     def _vector(self, attributes: Attributes) -> None:
-        station, target = _name(attributes["from"]), _name(attributes["to"])
+        attributes = checked("vec", attributes)
+        station, target = point_name(attributes["from"]), point_name(attributes["to"])
         for key, (axis, sign) in zip(("dx", "dy", "dz"), self.axes, strict=True):
-            self._component(Kind.VECTOR_EAST + axis, station, target, sign * _number(attributes[key]), sign)
+            self._component(Kind.VECTOR_EAST + axis, station, target, sign * number(attributes[key]), sign)
             self._heights(attributes)
+            if "extern" in attributes:
+                self.built.amend(note=attributes["extern"])
 
     def _component(self, kind: int, station: str, target: str, value: float, sign: int) -> None:
         self.built.observe(kind, station, target, value, self.parser.CurrentLineNumber)
@@ -155,9 +167,10 @@ class _GamaReader(XmlReader):
         self.unweighted.append(self.parser.CurrentLineNumber)
 
     def _open_group(self, tag: str, attributes: Attributes) -> None:
+        attributes = checked("obs", attributes) if tag == "obs" else attributes
         self.group, self.first_row, self.set_number = tag, len(self.built), 0
         self.station = attributes.get("from", "").strip()
-        self.instrument_height = _number(attributes["from_dh"]) if "from_dh" in attributes else 0.0
+        self.instrument_height = number(attributes["from_dh"]) if "from_dh" in attributes else 0.0
         self.bare = bool(self.station) and self.clockwise
         # What turns each value's unit in a cov-mat into metres or radians, with the sign of its axis.
         self.scales: list[float] = []
@@ -173,41 +186,49 @@ class _GamaReader(XmlReader):
         observe, parser, angular, key = self.built.observe, self.parser, kind is _DIRECTION, (kind, unit)
 
         def read(attributes: Attributes) -> None:
-            number = self.set_number if angular else 1
-            if len(attributes) == 2 and self.bare and number and self.default_sds.get(key, ()) is None:
+            in_set = self.set_number if angular else 1
+            if len(attributes) == 2 and self.bare and in_set and self.default_sds.get(key, ()) is None:
                 text, target = attributes["val"], attributes["to"].strip()
                 if target and text.replace(".", "", 1).isdecimal() and len(text) < 20:
                     self.scales.append(unit)
-                    observe(kind, self.station, target, float(text) * size, parser.CurrentLineNumber, NAN, number)
+                    observe(kind, self.station, target, float(text) * size, parser.CurrentLineNumber, NAN, in_set)
                     return
             self._sight(kind, angular, attributes)
 
         return read
 
     def _sight(self, kind: Kind, angular: bool, attributes: Attributes) -> None:
+        if len(attributes) > 2:
+            attributes = checked("observation", attributes)
+        if kind is _ANGLE and "rs" in attributes:
+            # Gama's first names for the two sights of an angle.
+            attributes = {"bs": attributes.get("to", ""), "fs": attributes["rs"], **attributes}
         text, line = attributes["val"], self.parser.CurrentLineNumber
         if not angular:
-            value, unit = _number(text), MM
+            value, unit = number(text), MM
         elif "-" in text.lstrip()[1:] and "e" not in text.lower():
             value, unit, self.sexagesimal = parse_angle(text, "dms"), ARCSECOND, True
         else:
-            value, unit = _number(text) * GON, CC
+            value, unit = number(text) * GON, CC
         if angular and not self.clockwise and kind != Kind.ZENITH:
             value = -value % math.tau
             self.scales.append(-unit)
         else:
             self.scales.append(unit)
-        station = _name(attributes["from"]) if "from" in attributes or not self.station else self.station
-        target = _name(attributes["fs" if kind is _ANGLE else "to"])
+        station = point_name(attributes["from"]) if "from" in attributes or not self.station else self.station
+        target = point_name(attributes["fs" if kind is _ANGLE else "to"])
         if "stdev" in attributes:
-            sd = _positive(attributes["stdev"], "The standard deviation") * unit
+            sd = positive(attributes["stdev"], "The standard deviation") * unit
         elif kind is _HEIGHT_DIFFERENCE and "dist" in attributes:
             sd = self._levelling_sd(attributes["dist"])
         else:
             sd = self._default_sd(kind, unit, value)
         if kind is _DIRECTION and (not self.set_number or station is not self.station):
             self._start_set(station)
-        self.built.observe(kind, station, target, value, line, sd, self.set_number if kind is _DIRECTION else 1)
+        if kind is _HEIGHT_DIFFERENCE and station == target:
+            self.built.add(kind, station, target, value, line, sd)
+        else:
+            self.built.observe(kind, station, target, value, line, sd, self.set_number if kind is _DIRECTION else 1)
         if len(attributes) > 2 or self.instrument_height or kind is _ANGLE:
             self._rare_attributes(kind, attributes)
 
@@ -216,14 +237,11 @@ class _GamaReader(XmlReader):
             self.station, self.set_number = station, self.built.new_set(station)
 
     def _rare_attributes(self, kind: Kind, attributes: Attributes) -> None:
-        if not attributes.keys() <= _SIGHT_ATTRIBUTES:
-            unknown = min(attributes.keys() - _SIGHT_ATTRIBUTES)[:40]
-            raise ValueError(f"“{unknown}” is not an attribute of an observation. Correct it or remove it.")
         if kind is _ANGLE:
-            self.built.amend(backsight=_name(attributes["bs"]))
+            self.built.amend(backsight=point_name(attributes["bs"]))
         elif kind in (Kind.SLOPE_DISTANCE, Kind.ZENITH):
             self._heights(attributes)
-        elif kind is _HEIGHT_DIFFERENCE and "dist" in attributes and (length := _number(attributes["dist"])) > 0:
+        elif kind is _HEIGHT_DIFFERENCE and "dist" in attributes and (length := number(attributes["dist"])) > 0:
             self.built.amend(length=1000 * length)
         if "extern" in attributes:
             self.built.amend(note=attributes["extern"])
@@ -231,12 +249,12 @@ class _GamaReader(XmlReader):
     def _heights(self, attributes: Attributes) -> None:
         if "from_dh" in attributes or self.instrument_height:
             given = attributes.get("from_dh")
-            self.built.amend(instrument_height=self.instrument_height if given is None else _number(given))
+            self.built.amend(instrument_height=self.instrument_height if given is None else number(given))
         if "to_dh" in attributes:
-            self.built.amend(target_height=_number(attributes["to_dh"]))
+            self.built.amend(target_height=number(attributes["to_dh"]))
 
     def _levelling_sd(self, kilometres: str) -> float:
-        length = _positive(kilometres, "The length of the section")
+        length = positive(kilometres, "The length of the section")
         return NAN if self._adopted(levelling=self.unit_sd * MM) else self.unit_sd * MM * math.sqrt(length)
 
     def _default_sd(self, kind: Kind, unit: float, value: float) -> float:
@@ -261,7 +279,7 @@ class _GamaReader(XmlReader):
         return all([self.instrument.setdefault(name, sd) == sd for name, sd in sds.items()])  # noqa: C419
 
     def _open_covariance(self, attributes: Attributes) -> None:
-        size, self.band = int(_number(attributes["dim"])), int(_number(attributes["band"]))
+        size, self.band = int(number(attributes["dim"])), int(number(attributes["band"]))
         if size != len(self.scales) or not size or self.band < 0:
             raise ValueError(
                 f"The cov-mat has dim {size} and band {self.band}, but its group has {len(self.scales)} values. "
@@ -287,40 +305,14 @@ class _GamaReader(XmlReader):
 _DIRECTION, _ANGLE, _HEIGHT_DIFFERENCE = Kind.DIRECTION, Kind.ANGLE, Kind.HEIGHT_DIFFERENCE
 
 
-def _number(text: str) -> float:
-    try:
-        value = float(text)
-    except ValueError:
-        value = NAN
-    if value - value != 0 or "_" in text:
-        raise ValueError(f"“{text[:40]}” is not a number. Write it like 1234.567.")
-    return value
-
-
-def _positive(text: str, what: str) -> float:
-    if (value := _number(text)) <= 0:
-        raise ValueError(f"{what} is {text.strip()}. Give a value above zero.")
-    return value
-
-
-def _name(text: str) -> str:
-    if name := text.strip():
-        return name
-    raise ValueError("A point has no name. Give it one.")
-
-
-def _choice(attributes: Attributes, key: str, default: str, other: str) -> str:
-    if (chosen := attributes.get(key, default).strip().lower()) not in (default, other):
-        raise ValueError(f"{key}=“{chosen[:20]}” is not known. Write {default} or {other}.")
-    return chosen
-
-
 def _with_unused_coordinates(job: Job) -> Job:
-    """A coordinate with neither fix nor adj takes no part. That needs saying only where an observation wants it."""
+    """Neither fix nor adj, or fix with no value, needs saying only where an observation wants that coordinate."""
     points = job.points
+    takes_part = (points.roles != Role.UNUSED).any(axis=1)
     for axis, name in enumerate(AXES):
         roles = getattr(points, f"role_{name}")
-        if (idle := roles == Role.UNUSED).any():
+        idle = ((roles == Role.UNUSED) & takes_part) | ((roles == Role.FIXED) & np.isnan(getattr(points, name)))
+        if idle.any():
             if (uses := USES_AXIS[job.observations.kind, axis]).any():
                 ends = job.ends[uses]
                 idle[ends[ends >= 0]] = False
