@@ -1,12 +1,12 @@
 """Reading the points (CgPoint) of LandXML."""
 
 from surveydesk.formats.builder import NAN, JobBuilder, PointDraft
-from surveydesk.formats.lists.point_list import add_point, assumed_roles
+from surveydesk.formats.lists.point_list import NULL_HEIGHT, add_point, assumed_roles, is_null_height
 from surveydesk.formats.options import Question, ReadOptions
 from surveydesk.formats.xml_stream import Attributes, XmlReader
 from surveydesk.progress import Progress
 from surveydesk.survey.job import Job
-from surveydesk.survey.points import Role
+from surveydesk.survey.points import HEIGHT, Role
 from surveydesk.survey.settings import Settings
 from surveydesk.survey.units import LENGTH_NAMES, METRES_PER, LengthUnit, Units, parse_number
 
@@ -33,7 +33,16 @@ def read_landxml(data: bytes, name: str, options: ReadOptions, progress: Progres
         reader.unit = METRES_PER[options.units], options.units
     size, unit = reader.unit or (1.0, "m")
     sizes = (size, size, reader.height_size or size)
+    if unit != "m" and reader.height_size == 1 and any(abs(draft.coordinates[HEIGHT]) > 0 for _, draft in reader.found):
+        # The schema's default for heights is "meter", which programs write even in a job in feet.
+        if not options.units:
+            question = "Its plan is in feet, but it states metres for heights. In which unit are the heights?"
+            raise Question(question, "units", {each: LENGTH_NAMES[each] for each in (unit, "m")}, name)
+        sizes = (size, size, 1.0 if options.units == "m" else size)
     for point, draft in reader.found:
+        if is_null_height(draft.coordinates[HEIGHT]):
+            draft.coordinates[HEIGHT] = NAN
+            built.remark(NULL_HEIGHT, draft.line)
         draft.coordinates = [value * size for value, size in zip(draft.coordinates, sizes, strict=True)]
         roles = assumed_roles(draft.coordinates, draft.sds, built, options)
         given = zip(roles, draft.coordinates, strict=True)
@@ -73,10 +82,8 @@ class _LandXmlReader(XmlReader):
 
     def _units(self, attributes: Attributes) -> None:
         self.unit = _unit(attributes["linearUnit"])
-        # The schema's default for this attribute is "meter", which programs write even in a job in feet.
         if (heights := _unit(attributes.get("elevationUnit", attributes["linearUnit"]))[0]) != self.unit[0]:
             self.height_size = 0.0 if abs(heights / self.unit[0] - 1) < 1e-5 else heights
-            self.built.remark(f"Its heights are in {attributes['elevationUnit']}, as it states. Check that they are.")
 
     def _project(self, attributes: Attributes) -> None:
         self.title = attributes.get("name", "")

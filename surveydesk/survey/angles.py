@@ -42,6 +42,10 @@ def parse_angle(text: str, notation: AngleNotation) -> float:
     return sign * _unsigned(body[1:].lstrip() if body[:1] in ("+", "-") else body, notation, text)
 
 
+def is_quadrant_bearing(text: str) -> bool:
+    return text[:1] in "NSns" and len(text) <= 60 and bool(_QUADRANT.fullmatch(text.lower()))
+
+
 def _unsigned(body: str, notation: AngleNotation, text: str) -> float:
     if suffixed := _SUFFIXED.fullmatch(body):
         body = suffixed[1]

@@ -100,18 +100,53 @@ def has_face_two(pointings: Sequence[Pointing]) -> bool:
     return any(pointing.face_two for circle in _by_circle(pointings) for pointing in circle)
 
 
+def _in_face_two(pointing: Pointing) -> bool:
+    return pointing.face_two or pointing.zenith > math.pi
+
+
+def _plunges_on_one_reading(pointings: Sequence[Pointing]) -> list[int]:
+    """The places at which the face changes, and a target reads the same as it did in the other face."""
+    latest: dict[tuple[str, bool], float] = {}
+    places = []
+    for place, each in enumerate(pointings):
+        face = _in_face_two(each)
+        gap = _apart(each.direction, latest.get((each.target, not face), NAN))
+        if abs(gap) < SAME_READING and face != _in_face_two(pointings[place - 1]):
+            places.append(place)
+        latest[each.target, face] = each.direction
+    return places
+
+
+def _written_as_face_one(pointings: Sequence[Pointing]) -> bool:
+    """Some books give face two less its half circle. A circle that is set again explains that on one target only."""
+    return len({pointings[place].target for place in _plunges_on_one_reading(pointings)}) > 1
+
+
+def of_doubtful_face(pointings: Sequence[Pointing]) -> list[Pointing]:
+    """First sights to a target that may be half a circle out, as the book can be read in two ways."""
+    if not any(map(_in_face_two, pointings)):
+        turned = [each for circle in _by_circle(pointings) for each in circle]
+        places = [place for place in range(1, len(turned)) if turned[place - 1].face_two]
+    elif (plunges := _plunges_on_one_reading(pointings)) and not _written_as_face_one(pointings):
+        places = list(range(plunges[0], len(pointings)))
+    else:
+        return []
+    firsts = {each.target: each for each in reversed(pointings)}
+    return [each for place in places if (each := pointings[place]) is firsts[each.target] and each.direction >= 0]
+
+
 def _by_circle(pointings: Sequence[Pointing]) -> list[list[Pointing]]:
     """Turn every pointing into face one, and start a new group where a target's reading jumps."""
     circles: list[list[Pointing]] = [[]]
     firsts: dict[str, Pointing] = {}
+    half_circle = 0.0 if _written_as_face_one(pointings) else math.pi
     for pointing in pointings:
         first = firsts.get(pointing.target)
         opposite = first is not None and abs(_apart(pointing.direction + math.pi, first.direction)) < SAME_READING
-        if pointing.face_two or pointing.zenith > math.pi or opposite:
+        if _in_face_two(pointing) or opposite:
             zenith = math.tau - pointing.zenith if pointing.zenith > math.pi else pointing.zenith
-            pointing = replace(
-                pointing, direction=(pointing.direction + math.pi) % math.tau, zenith=zenith, face_two=True
-            )
+            direction = (pointing.direction + (math.pi if opposite else half_circle)) % math.tau
+            pointing = replace(pointing, direction=direction, zenith=zenith, face_two=True)
         # Where the distance jumps as well, the name is wrong, and the circle has not moved.
         if (
             first

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from surveydesk.errors import list_names
 from surveydesk.formats.builder import NAN, JobBuilder
-from surveydesk.formats.instruments.setups import add_reduced_setup
+from surveydesk.formats.instruments.setups import WIDE_ANGLE, add_reduced_setup
 from surveydesk.formats.local_datum import STATED_BEARING, supply_height_datum, supply_plan_datum
 from surveydesk.formats.options import ReadOptions
 from surveydesk.formats.text import decode, numbered, split_lines
@@ -15,11 +15,12 @@ from surveydesk.survey.job import Job
 from surveydesk.survey.kinds import Kind
 from surveydesk.survey.observations import HELD_ANGLE_SD
 from surveydesk.survey.points import EAST, HEIGHT, NORTH, Role
-from surveydesk.survey.rounds import SAME_READING, Pointing
+from surveydesk.survey.rounds import Pointing
 from surveydesk.survey.settings import Settings
 from surveydesk.survey.units import LengthUnit
 
 _FLAT_ENOUGH = 150.0
+_PLUMB = 0.5
 _ROUNDING = 0.002
 """Controllers repeat a point's coordinates with fewer decimals."""
 
@@ -183,6 +184,12 @@ class FieldBook:
                 f"Curvature and refraction are off, and come to {1000 * drop:.0f} mm of height on its longest sight. "
                 "Switch them on in the job's settings (--curvature) if heights matter."
             )
+        zeniths = [
+            value for kind, value in zip(self.built.kinds, self.built.values, strict=True) if kind == Kind.ZENITH
+        ]
+        if zeniths and all(abs(math.sin(zenith)) < _PLUMB for zenith in zeniths):
+            cure = "If the instrument counted from the horizon, export the job again with zenith angles."
+            self.built.remark(f"All the sights point nearly straight up or down. {cure}")
         supply_plan_datum(self.built, oriented=not self._has_backsights)
         if not any(points[name].roles[HEIGHT] != Role.NEW for name in self.observed if name in points):
             # With no other height to go by, the zero was meant.
@@ -193,12 +200,12 @@ class FieldBook:
 
 
 def _needs_backsight(pointings: Sequence[Pointing], backsight: Pointing) -> bool:
-    """A shot to the backsight replaces its setting, unless the circle was turned after other shots."""
+    """A shot to the backsight replaces its setting, unless it comes after other shots and finds the circle moved."""
     read = [each for each in pointings if each.direction >= 0]
     shot = next((each for each in read if each.target == backsight.target), None)
     if shot is None:
         return True
-    return shot is not read[0] and abs(math.remainder(shot.direction - backsight.direction, math.pi)) > SAME_READING
+    return shot is not read[0] and abs(math.remainder(shot.direction - backsight.direction, math.pi)) > WIDE_ANGLE
 
 
 def _named(name: str) -> str:

@@ -150,6 +150,7 @@ class _GsiReader(FieldBook):
         self.store(name, self.station_position, "" if 22 in self.words else self._note(), station=True)
         self.occupy(name)
         self.instrument_height = self._length(88, self.instrument_height)
+        self.target_height = self._length(87, self.target_height)
 
     def _station_of_shot(self) -> None:
         """Some recording masks repeat the station with every shot."""

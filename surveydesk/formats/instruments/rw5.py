@@ -24,6 +24,12 @@ _WITHOUT_EFFECT = {
     **dict.fromkeys(("AT", "FC"), "Attributes and feature codes are passed over."),
     **dict.fromkeys(("CF", "DE", "DT", "SK", "SD", "SL", "SR", "OE"), "Staking and time records are passed over."),
 }
+_UNREAD = {
+    "RD": " They hold repeated directions, but name no point. Without them, only the shots in other records count.",
+    "MD": " They hold repeated distances, but name no point. Without them, only the shots in other records count.",
+    "RS": " They hold the sights of a resection, but name no station. Without them, the coordinates that the "
+    "controller computed for it count as control.",
+}
 
 
 def read_rw5(data: bytes, name: str, options: ReadOptions, progress: Progress) -> Job:
@@ -82,14 +88,14 @@ class _Rw5Reader(FieldBook):
         elif code == "JB":
             self.title = self.title or next((cell[2:] for cell in text.split(",") if cell.startswith("NM")), "")
         elif code in _SHOTS:
-            self._shot(_fields(text))
+            self._shot(_fields(text), reverse=code in ("BR", "FR"))
         elif handler := {"MO": self._mode, "OC": self._occupy, "BK": self._back, "LS": self._heights}.get(code):
             handler(_fields(text))
         elif code in ("SP", "GS", "AP"):
             fields = _fields(text)
             self._store(fields.get("PN", ""), fields)
         else:
-            raise ValueError(f"“{code[:8]}” records are not read.")
+            raise ValueError(f"“{code[:8]}” records are not read.{_UNREAD.get(code, '')}")
 
     def _length(self, fields: Fields, key: str, default: float = NAN) -> float:
         if not fields.get(key):
@@ -149,7 +155,7 @@ class _Rw5Reader(FieldBook):
         self.instrument_height = self._length(fields, "HI", self.instrument_height)
         self.target_height = self._length(fields, "HR", self.target_height)
 
-    def _shot(self, fields: Fields) -> None:
+    def _shot(self, fields: Fields, reverse: bool) -> None:
         if unknown := fields.keys() - _SHOT_FIELDS:
             raise ValueError(f"The field “{min(unknown)}” of a shot is not read.")
         if (station := fields.get("OP") or self.station) != self.station or not station:
@@ -164,8 +170,11 @@ class _Rw5Reader(FieldBook):
             raise ValueError("The shot holds no reading.")
         # The rod of a repeated backsight or foresight is its own. Later shots go by the LS record again.
         rod, self.target_height = self.target_height, self._length(fields, "HR", self.target_height)
+        # A zenith angle tells the face more surely than the record's code does.
+        reverse = reverse and not zenith > 0 and bool(fields.get("AR"))
+        pointing = Pointing(target, self.line, direction, zenith, slope_distance, distance, rise, face_two=reverse)
         try:
-            self.sight(Pointing(target, self.line, direction, zenith, slope_distance, distance, rise), fields["--"])
+            self.sight(pointing, fields["--"])
         finally:
             self.target_height = rod
         if math.isnan(direction) and not math.isnan(bearing):

@@ -103,7 +103,8 @@ class _SdrReader(FieldBook):
 
     def _instrument(self, text: str) -> None:
         self.from_horizon = text[50:51] == "2"
-        if any(map(parse_number, text[51:].split())):
+        cells = (text[at : at + self.number_width] for at in range(51, len(text), self.number_width))
+        if any(parse_number(word) for cell in cells for word in cell.split()):
             raise ValueError("The instrument record's offsets and prism constant are not applied.")
 
     def _collimation(self, text: str) -> None:
@@ -188,6 +189,9 @@ class _SdrReader(FieldBook):
     def _require_station(self, station: str) -> None:
         if station != self.station or not station:
             self._set_up(station)
+            if self.instrument_height:
+                told = "No station record comes before this sight, so the last instrument height is kept. Check it."
+                self.built.remark(told, self.line)
 
     def _derived(self, station: str, pointing: Pointing, note: str) -> None:
         """A corrected or reduced record holds a bearing, and runs from mark to mark."""

@@ -7,14 +7,20 @@ from typing import Any, cast
 from surveydesk.formats.builder import JobBuilder
 from surveydesk.survey.instruments import ARCSECOND
 from surveydesk.survey.kinds import Kind
-from surveydesk.survey.rounds import Pointing, ReducedSet, reduce_setup
+from surveydesk.survey.rounds import Pointing, ReducedSet, of_doubtful_face, reduce_setup
 
-_WIDE_ANGLE, _WIDE_OFFSET, _WIDE_DISTANCE = 30 * ARCSECOND, 0.003, 0.02
+WIDE_ANGLE, _WIDE_OFFSET, _WIDE_DISTANCE = 30 * ARCSECOND, 0.003, 0.02
 """Spreads that no instrument in order gives. On a short sight, an angle counts by its offset at the target."""
 
 
 def add_reduced_setup(built: JobBuilder, station: str, pointings: Sequence[Pointing]) -> None:
     """Mean the faces and rounds, and keep how well they agreed."""
+    for each in of_doubtful_face(pointings):
+        built.remark(
+            "The readings before this first sight to its target leave open which way round the circle lay, so its "
+            "direction may be half a circle out. Check it on the plan, or state each face and its full reading.",
+            each.line,
+        )
     for number, reduced in enumerate(reduce_setup(pointings)):
         if number:
             built.remark(
@@ -32,7 +38,7 @@ def _remark_on_spreads(built: JobBuilder, reduced: ReducedSet) -> None:
     for row in cast(list[dict[str, Any]], reduced.agreement):
         mean = means[row["target"], row["line"]]
         length = next((each for each in (mean.slope_distance, mean.distance) if each > 0), math.inf)
-        limit = max(_WIDE_ANGLE, _WIDE_OFFSET / length)
+        limit = max(WIDE_ANGLE, _WIDE_OFFSET / length)
         angles = (
             row["direction_spread"],
             row["zenith_spread"],

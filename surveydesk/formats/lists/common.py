@@ -6,7 +6,7 @@ from typing import TypeVar, cast
 
 from surveydesk.errors import InputError, list_names
 from surveydesk.formats.builder import JobBuilder
-from surveydesk.formats.lists.cells import LENGTH_SIZES, decimal_mark, read_measure
+from surveydesk.formats.lists.cells import LENGTH_SIZES, decimal_mark, read_measure, split_unit
 from surveydesk.formats.lists.headings import plain_word, unit_named, unread_brackets
 from surveydesk.formats.lists.layout import Listing, require_fields
 from surveydesk.formats.options import Question, ReadOptions
@@ -18,6 +18,7 @@ Value = TypeVar("Value")
 
 YES = {"yes", "y", "true", "1", "x", "on", "ja", "da", "wahr", "oui", "vrai", "ano", "tak", "да"}
 NO = {"no", "n", "false", "0", "off", "nein", "ne", "falsch", "non", "faux", "nie", "нет"}
+_SAMPLE = 200
 _IN_FEET = re.compile(r"\b(?:in|units?|us|survey|international)\W{0,3}(?:feet|foot|ft)\b|[\[(](?:feet|ft)[\])]", re.I)
 
 
@@ -40,7 +41,7 @@ class ListReader:
         self._check_shape(numeric)
         self.mark = decimal_mark(cells, listing.table.separator, options, self.name)
         stated = next((listing.unit(field) for field in numeric if listing.unit(field) in METRES_PER), None)
-        stated = stated or self._unit_of_rows()
+        stated = stated or self._unit_of_rows() or self._feet_of_cells(numeric)
         if not stated and not options.units and "unit" not in listing.fields and _IN_FEET.search(listing.title):
             raise Question("Its title speaks of feet. In which unit are its lengths?", "units", LENGTH_NAMES, self.name)
         self.length_unit = cast(LengthUnit, stated or options.units or "m")
@@ -61,11 +62,19 @@ class ListReader:
                 return next(iter(units), None)
         return None
 
+    def _feet_of_cells(self, numeric: Sequence[str]) -> str | None:
+        """Beside "120.5 ft", a plain height is in feet too."""
+        places = [place for place, field in enumerate(self.listing.fields) if field in numeric]
+        cells = (row[place] for row in self.listing.table.rows[:_SAMPLE] for place in places if place < len(row))
+        units = {split_unit(cell)[1] for cell in cells} & METRES_PER.keys()
+        return next(iter(units)) if len(units) == 1 and units != {"m"} else None
+
     def _check_shape(self, numeric: Sequence[str]) -> None:
         listing, width = self.listing, len(self.listing.fields)
         ends_in_note = listing.fields[-1] == "note"
         for row, line in zip(listing.table.rows, self.lines, strict=True):
-            if len(row) > width and not ends_in_note:
+            # Decimal commas between commas make more cells, all of them whole numbers.
+            if len(row) > width and (not ends_in_note or all(map(str.isdigit, row[1 : width + 1]))):
                 message = f"The row has {len(row)} cells, but the list has {width} columns. Check its separators."
                 raise InputError(message, self.name, line)
         for heading, unit, field in zip(listing.header, listing.units, listing.fields, strict=False):

@@ -3,7 +3,15 @@
 import re
 from collections.abc import Mapping
 
-from surveydesk.formats.lists.headings import POINT_HEADINGS, WIDE_KINDS, plain_readings, split_heading
+from surveydesk.formats.lists.face_headings import face_heading, face_pairs
+from surveydesk.formats.lists.headings import (
+    FACE_TWO,
+    OBSERVATION_HEADINGS,
+    POINT_HEADINGS,
+    WIDE_KINDS,
+    plain_readings,
+    split_heading,
+)
 
 _PLAN = ({"east", "north"}, {"x", "y"})
 _COUNTERS = ("id", "no", "nr", "num", "number")
@@ -24,7 +32,11 @@ def joined_words(header: list[str], width: int, vocabulary: Mapping[str, str]) -
     while len(header) < 100:
         pairs = []
         for place in range(len(header) - 1):
-            field = vocabulary.get(split_heading(" ".join(header[place : place + 2]))[0][0], "")
+            joined = " ".join(header[place : place + 2])
+            field = vocabulary.get(split_heading(joined)[0][0], "")
+            if not field and vocabulary is OBSERVATION_HEADINGS and (faced := face_heading(joined)):
+                # In "Hz I Hz II", the face belongs to the word before it.
+                field = faced[1] if faced[2] == split_heading(header[place])[0][0] else ""
             if field == "name" or (field and len(header) > width):
                 # In "East sd East", the "sd" belongs to the word after it.
                 trails = POINT_HEADINGS.get(split_heading(header[place + 1])[0][0]) == "sd"
@@ -36,7 +48,31 @@ def joined_words(header: list[str], width: int, vocabulary: Mapping[str, str]) -
     return header
 
 
-def observation_fields(fields: list[str], words: list[str]) -> list[str] | None:
+def observation_columns(header: list[str]) -> tuple[list[str], list[str]] | None:
+    """The fields and their units. A column of face two means what that of face one does."""
+    fields, units = map(list, zip(*named_fields(header, OBSERVATION_HEADINGS), strict=True))
+    words, pairs = [split_heading(cell)[0][0] for cell in header], face_pairs(header)
+    for one, two in pairs.items():
+        first, second = face_heading(header[one]), face_heading(header[two])
+        assert first and second
+        # Another column of the same kind holds the mean, which is formed afresh.
+        fields = ["" if field == first[1] else field for field in fields]
+        fields[one], words[one], units[one] = first[1], first[2] if first[2] != "horizontal" else "hz", first[3]
+        fields[two], words[two], units[two] = "", "", second[3]
+    if (settled := _observation_fields(fields, words)) is None:
+        return None
+    for one, two in pairs.items():
+        settled[two] = settled[one] and settled[one] + FACE_TWO
+    return settled, units
+
+
+def point_columns(header: list[str]) -> tuple[list[str], list[str]] | None:
+    fields, units = map(list, zip(*named_fields(header, POINT_HEADINGS), strict=True))
+    settled = _point_fields(fields, [split_heading(cell)[0][0] for cell in header])
+    return (settled, units) if settled else None
+
+
+def _observation_fields(fields: list[str], words: list[str]) -> list[str] | None:
     fields = _by_neighbours(fields, words)
     renamed = {"from": "backsight" if "station" in fields else "station"}
     if "value" not in fields and "kind" in fields and not WIDE_KINDS.keys() & fields:
@@ -100,7 +136,7 @@ def _by_neighbours(fields: list[str], words: list[str]) -> list[str]:
     return fields
 
 
-def point_fields(fields: list[str], words: list[str]) -> list[str] | None:
+def _point_fields(fields: list[str], words: list[str]) -> list[str] | None:
     if {"me", "mn"} <= {*words} and not any(plan <= {*fields} for plan in _PLAN):
         fields[words.index("me")], fields[words.index("mn")] = "east", "north"
     if {"x", "y", "north"} <= {*fields} and "east" not in fields:

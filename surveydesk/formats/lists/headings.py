@@ -29,6 +29,7 @@ KIND_WORDS = {
     "vangle vcr verticalcircle zenitwinkel zenitdistanz vertikalwinkel anglevertical anglezenithal zenitovyuhel "
     + " ".join(FROM_HORIZON),
     Kind.HEIGHT_DIFFERENCE: "heightdifference heightdiff dh deltah δh hdiff level levelling leveling lev rise "
+    "vd vdist vertdist verticaldistance "
     "elevationdifference elevdiff risefall deltaz δz hohenunterschied hohendifferenz denivelee visinskarazlika "
     "prevyseni przewyzszenie превышение",
     Kind.VECTOR_EAST: "vectoreast de deast deltae deltaeast δe",
@@ -42,6 +43,9 @@ KINDS = {word: kind for kind, words in KIND_WORDS.items() for word in words.spli
 KINDS |= {"sd": Kind.SLOPE_DISTANCE, "length": Kind.DISTANCE}
 WIDE_KINDS = {kind.key: kind for kind in Kind if kind < Kind.EAST}
 """The kinds that may have a column of their own."""
+TWO_FACED = (Kind.DIRECTION, Kind.ANGLE, Kind.ZENITH, Kind.DISTANCE, Kind.SLOPE_DISTANCE)
+FACE_TWO = "_face_2"
+"""Ends the field of a column that holds the readings of face two."""
 
 _NOTE = "note notes description desc descr code remark remarks comment comments rawdescription featurecode kod opis"
 _NOTE += " bemerkung beschreibung remarque napomena opomba poznamka popis uwagi примечание"
@@ -115,7 +119,7 @@ OBSERVATION_FIELDS = tuple(
     field
     for field in dict.fromkeys([*_OBSERVATION_WORDS, *WIDE_KINDS, *OBSERVATION_HEADINGS.values()])
     if field != "from"
-)
+) + tuple(kind.key + FACE_TWO for kind in TWO_FACED)
 
 _UNIT_WORDS = {
     "m": "m metre metres meter meters",

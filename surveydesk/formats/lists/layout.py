@@ -9,9 +9,8 @@ from surveydesk.formats.lists.header_fields import (
     is_observation_list,
     is_point_list,
     joined_words,
-    named_fields,
-    observation_fields,
-    point_fields,
+    observation_columns,
+    point_columns,
 )
 from surveydesk.formats.lists.headings import (
     KINDS,
@@ -20,7 +19,6 @@ from surveydesk.formats.lists.headings import (
     POINT_FIELDS,
     POINT_HEADINGS,
     plain_word,
-    split_heading,
     unit_named,
 )
 from surveydesk.formats.lists.split_angles import with_whole_angles
@@ -28,6 +26,8 @@ from surveydesk.formats.lists.tables import TextTable, unguarded
 
 _DIGIT = re.compile(r"\d")
 _NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,'’ \u00a0\u202f]*(?:[eE][-+]?\d+)?")
+_COORDINATE = re.compile(r"[-+−]?(?:\d+[.,]\d{3,}|\d{4,}[.,]\d+|\d{3}[.,]\d\d)")
+_NAMES = ("name", "station", "backsight", "target", "point", "to")
 _TOTALS = ("total", "totals", "sum", "summe", "σ")
 _TITLE_ROWS = 60
 
@@ -53,6 +53,12 @@ class Listing:
 
     def texts(self, field: str) -> list[str]:
         cells = self.cells(field)
+        if not self.table.separator and field in _NAMES:
+            for cell, line in zip(cells, self.table.lines, strict=True):
+                if cell.endswith(" 00:00:00"):
+                    cure = "Format the column as text, and type the name again."
+                    message = f"The spreadsheet has turned a name into the date {cell[:10]}. {cure}"
+                    raise InputError(message, self.table.name, line)
         # Equal names become one string, which also saves memory.
         texts: dict[str, str] = {}
         return [texts[cell] if cell in texts else texts.setdefault(cell, unguarded(cell)) for cell in cells]
@@ -104,13 +110,12 @@ def _read_header(table: TextTable, index: int) -> Listing | None:
     if len(row) < 2 or any(map(_NUMBER.fullmatch, row)):
         return None
     widths = sorted(len(below) for below in table.rows[index + 1 : index + 12] if any(map(_NUMBER.fullmatch, below)))
-    for vocabulary, settle in ((OBSERVATION_HEADINGS, observation_fields), (POINT_HEADINGS, point_fields)):
+    for vocabulary, settle in ((OBSERVATION_HEADINGS, observation_columns), (POINT_HEADINGS, point_columns)):
         if table.separator == " ":
             width = widths[len(widths) // 2] if widths else len(cells)
             row = joined_words(cells[1:] if cells[0] in ("#", "//") else cells, width, vocabulary)
-        found = named_fields(row, vocabulary)
-        if fields := settle([field for field, _ in found], [split_heading(cell)[0][0] for cell in row]):
-            return Listing(table, tuple(fields), tuple(unit for _, unit in found), tuple(row))
+        if found := settle(row):
+            return Listing(table, tuple(found[0]), tuple(found[1]), tuple(row))
     return None
 
 
@@ -214,9 +219,19 @@ def _guess_fields(rows: list[list[str]]) -> tuple[str, ...]:
         for row in rows
     )
     usual = numbers.most_common(1)[0][0]
+    if usual >= 2 and _is_shifted(rows, usual):
+        return ()
     if usual >= 2:
         return ("name", "x", "y", "height", "note") if max(numbers) > 2 else ("name", "x", "y", "note")
     return ("name", "height", "note") if usual == 1 and len(numbers) == 1 and len(rows) > 1 else ()
+
+
+def _is_shifted(rows: list[list[str]], numbers: int) -> bool:
+    """Whether the coordinates seem to start in another column than the second: with no name, or after a code."""
+    whole = [all(row[place].isdigit() for row in rows if place < len(row)) for place in range(numbers + 1)]
+    if all(_COORDINATE.fullmatch(row[0]) for row in rows) and (numbers == 2 or whole[3]):
+        return True
+    return numbers > 3 and whole[1] and (not whole[4] or (all(whole[1:]) and numbers > 4))
 
 
 def _checked(columns: tuple[str, ...], table: TextTable) -> tuple[str, ...]:

@@ -19,7 +19,7 @@ _WORDS = {
     "point": "point pt station stn sta name from punkt von",
     "to": "to nach",
     "back": "bs backsight back backreading bsreading ruckblick",
-    "between": "is intermediate intermediatesight inter ifs zwischenblick",
+    "between": "is intermediate intermediatesight inter intersight int ifs ss sideshot zwischenblick",
     "fore": "fs foresight fore forereading fsreading vorblick",
     "back_length": "bsdist bsdistance backsightdistance backdistance backdist distbs distancebs",
     "fore_length": "fsdist fsdistance foresightdistance foredistance foredist distfs distancefs",
@@ -31,6 +31,8 @@ _HEADINGS = {word: field for field, words in _WORDS.items() for word in words.sp
 _NUMERIC = ("back", "between", "fore", "back_length", "fore_length", "height")
 _NOT_LEVELLING = {*WIDE_KINDS, "value"} - {"distance", "height_difference"}
 _READING = re.compile(r"[-+−]?\d*[.,]\d+(?:[eE][-+]?\d+)?")
+_MINUS = re.compile(r"[-−–]\W*$|^\W*[-−–]")
+_LONGEST_STAFF = 20.0
 _NAMELESS = ("", "cp", "tp", "wp")
 """What a book calls all its change points alike."""
 _TITLE_ROWS = 60
@@ -46,7 +48,9 @@ def _book(table: TextTable) -> Listing | None:
             if any(OBSERVATION_HEADINGS.get(word) in _NOT_LEVELLING for each in readings for word, _ in each):
                 return None
             book = below_header(table, Listing(table, fields, units, tuple(row)), index + 1, len(table.rows))
-            return book if any(map(_READING.fullmatch, book.cells("back"))) else None
+            # Whole numbers are the names of points, unless a unit or a column of heights shows them to be readings.
+            whole = (book.unit("back") or "height" in fields) and any(map(str.isdigit, book.cells("back")))
+            return book if whole or any(map(_READING.fullmatch, book.cells("back"))) else None
     return None
 
 
@@ -60,6 +64,13 @@ def add_level_book(table: TextTable, built: JobBuilder, options: ReadOptions, pr
     reader = ListReader(book, _NUMERIC, built, options, progress, fields_checked=True)
     back, between, fore, back_length, fore_length, heights = map(reader.lengths, _NUMERIC)
     by_setup = "to" in book.fields
+    _check_readings(reader, back)
+    if _is_signed(book, back, fore, by_setup):
+        built.remark(
+            "The foresights carry a minus as they are subtracted. They are taken as readings on an upright staff."
+        )
+        fore = [-reading for reading in fore]
+        between = between if any(reading > 0 for reading in between) else [-reading for reading in between]
     names, ends, notes = book.texts("point"), book.texts("to"), reader.notes()
     if not by_setup:
         names = [_own_name(name, line, reader) for name, line in zip(names, reader.lines, strict=True)]
@@ -86,6 +97,28 @@ def add_level_book(table: TextTable, built: JobBuilder, options: ReadOptions, pr
         _hold_benchmarks(reader, names, heights, rises)
     supply_height_datum(built)
     return Units("gon", reader.length_unit)
+
+
+def _check_readings(reader: ListReader, back: list[float]) -> None:
+    book = reader.listing
+    for place in reader.unused_columns():
+        cells = book.table.column(place)
+        # Readings stand in the rows that have no other.
+        others = zip(cells, *map(book.cells, ("back", "between", "fore")), strict=True)
+        if any(_READING.fullmatch(cell) and not any(rest) for cell, *rest in others):
+            reader.ask_about(place, "is not understood, and may hold staff readings", "call it “IS”")
+    if sum(abs(reading) > _LONGEST_STAFF for reading in back) > sum(abs(reading) <= _LONGEST_STAFF for reading in back):
+        row = next(row for row, reading in enumerate(back) if abs(reading) > _LONGEST_STAFF)
+        raise reader.error("The reading is too long for a staff. State the unit in the headings, such as [mm].", row)
+
+
+def _is_signed(book: Listing, back: list[float], fore: list[float], by_setup: bool) -> bool:
+    """A staff that hangs reads negative too, but then in the backsight from that point as well."""
+    if any(reading > 0 for reading in fore) or any(reading < 0 for reading in back):
+        return False
+    starts = {name for name, reading in zip(book.texts("point"), back, strict=True) if reading > 0}
+    ends = {name for name, reading in zip(book.texts("to" if by_setup else "point"), fore, strict=True) if reading < 0}
+    return bool(starts & ends or (ends and _MINUS.search(book.heading(book.fields.index("fore")))))
 
 
 def _hold_benchmarks(

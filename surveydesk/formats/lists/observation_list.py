@@ -10,13 +10,15 @@ from typing import Any
 from surveydesk.formats.builder import JobBuilder
 from surveydesk.formats.instruments.setups import add_reduced_setup
 from surveydesk.formats.lists.cells import BLANKS
+from surveydesk.formats.lists.face_columns import has_face_columns, match_faces, with_a_row_for_each_face
 from surveydesk.formats.lists.headings import KINDS, WIDE_KINDS, kind_named, plain_word, split_heading
 from surveydesk.formats.lists.layout import Listing
 from surveydesk.formats.lists.observation_rows import NEEDS_HEIGHTS, Row, read_rows
 from surveydesk.formats.lists.values import Entry, ValueReader
-from surveydesk.formats.options import ReadOptions
+from surveydesk.formats.options import Question, ReadOptions
 from surveydesk.formats.text import numbered, release
 from surveydesk.progress import Progress
+from surveydesk.survey.angles import is_quadrant_bearing
 from surveydesk.survey.kinds import DEFINITIONS, Kind
 from surveydesk.survey.rounds import SAME_READING, Pointing, Weights
 from surveydesk.survey.units import Units
@@ -27,17 +29,26 @@ _WEIGHT_OF = {Kind.DIRECTION: "direction", Kind.ZENITH: "vertical"}
 _HARMLESS = re.compile(
     "date|datum|time|zeit|temp|press|druck|humid|resid|chainage|adjusted|comput|redund|normal|^east|^north|^[enxyz]$"
 )
+_OF_BOTH_FACES = re.compile("mean|average|avg|mittel|moyenne|reduced|diff|2c|collim|index")
 _WEIGHTS = re.compile("weight|gewicht|poids|varian|^sd|^sigma|^std")
 _CORRECTIONS = re.compile("prism|const|offset|ppm|correction|eccent|pole|staff|height$|ht$")
+_HEIGHT_IN_TITLE = re.compile(
+    r"\b(?:h\.?i|ih|ht|hr|th|(?:instrument|inst|target|prism|reflector)\W{0,2}(?:height|ht|enhöhe|höhe)|"
+    r"height of (?:instrument|target))\W{1,4}\d[.,]\d+",
+    re.IGNORECASE,
+)
 _NOT_ZERO = re.compile(r"[-+−]?[0.,]*[1-9][\d.,]*")
 _READING = re.compile(r"[-+−]?\d+(?:[.,°]|[- ]\d\d?[- ]\d).*")
 
 
 def add_observations(listing: Listing, built: JobBuilder, options: ReadOptions, progress: Progress) -> Units:
     """Returns the units in which the list is written."""
+    if in_columns := has_face_columns(listing):
+        listing = with_a_row_for_each_face(listing)
     reader = ValueReader(listing, built, options, progress)
-    entries = list(_entries(reader))
+    entries = list(map(_with_bearing, _entries(reader)))
     _ask_about_unused(reader, entries)
+    _ask_about_heights(reader, entries)
     if computed := _computed(entries):
         entries = [entry for place, entry in enumerate(entries) if place not in computed]
         built.remark(
@@ -45,6 +56,8 @@ def add_observations(listing: Listing, built: JobBuilder, options: ReadOptions, 
             "from those, and are passed over. If they were measured apart, give them rows of their own."
         )
     values, sds = reader.values(entries), reader.sds(entries)
+    if in_columns:
+        match_faces(reader, entries, values)
     rows = read_rows(reader, entries)
     _remark_on_distances(reader, entries, rows)
     if "backsight" in listing.fields and "direction" in listing.fields:
@@ -70,13 +83,27 @@ def _ask_about_unused(reader: ValueReader, entries: list[Entry]) -> None:
     lacks_heights = lacks_heights and any(entry.kind in NEEDS_HEIGHTS for entry in entries)
     for place in reader.unused_columns():
         word = plain_word(listing.heading(place))
-        cells = [cell for cell in listing.table.column(place) if cell]
+        cells = [cell for cell in listing.table.column(place) if cell and cell != "0"]
         readings = 2 * sum(map(bool, map(_READING.fullmatch, cells))) > len(cells)
         readings = readings and ("value" not in listing.fields or lacks_heights) and not _HARMLESS.search(word)
+        readings = readings and not (has_face_columns(listing) and _OF_BOTH_FACES.search(word))
         corrections = _CORRECTIONS.search(word) and any(_NOT_ZERO.fullmatch(cell) for cell in cells)
         if readings or corrections or _WEIGHTS.search(word):
             cure = "give it a heading such as “direction”, “distance”, “target height” or “sd”"
             reader.ask_about(place, "is not understood, and may change the result", cure)
+
+
+def _ask_about_heights(reader: ValueReader, entries: list[Entry]) -> None:
+    """A field book may give the instrument's height once, in its title."""
+    listing = reader.listing
+    missing = [field for field in ("instrument_height", "target_height") if field not in listing.fields]
+    if not missing or not any(entry.kind in NEEDS_HEIGHTS for entry in entries):
+        return
+    if (titled := _HEIGHT_IN_TITLE.search(listing.title)) and not reader.options.unknown:
+        question = f"The title says “{titled[0]}”, but heights are read only from columns. Add columns “HI” and “HT”."
+        raise Question(question, "unknown", {"skip": "take the missing heights as zero"}, reader.name)
+    if titled or len(missing) == 1:
+        reader.built.remark(f"It has no column for the {missing[0].replace('_', ' ')}, which is taken as zero.")
 
 
 def _remark_on_distances(reader: ValueReader, entries: list[Entry], rows: list[Row]) -> None:
@@ -122,6 +149,12 @@ def _with_backsights(reader: ValueReader, entries: list[Entry], rows: list[Row])
     return entries
 
 
+def _with_bearing(entry: Entry) -> Entry:
+    """A quadrant bearing counts from north, whatever its column is called."""
+    is_bearing = entry.kind in (Kind.DIRECTION, Kind.ANGLE) and is_quadrant_bearing(entry.text)
+    return entry._replace(kind=Kind.AZIMUTH) if is_bearing else entry
+
+
 def _kind(cell: str) -> Kind:
     if (kind := kind_named(cell)) is None:
         cure = "Write direction, angle, azimuth, distance, slope distance, zenith or height difference."
@@ -142,7 +175,8 @@ def _entries(reader: ValueReader) -> Iterator[Entry]:
     shared = "sd" if len(fields) == 1 or is_vector else ""
     if not shared and any(listing.cells("sd")):
         example = f"sd {fields[0].replace('_', ' ')}"
-        raise reader.error(f"It is not clear which values the column “sd” belongs to. Name it like “{example}”.", 0)
+        cure = f"Name it like “{example}”, or “slope distance” if it is that."
+        raise reader.error(f"It is not clear which values the column “sd” belongs to. {cure}", 0)
     columns = []
     for field in fields:
         sd_field = f"sd_{field}" if f"sd_{field}" in listing.fields else shared

@@ -12,6 +12,7 @@ from surveydesk.formats.options import Question
 from surveydesk.survey.kinds import Kind
 
 NEEDS_HEIGHTS = (Kind.SLOPE_DISTANCE, Kind.ZENITH)
+_TALLEST = 30.0
 _DITTO = ('"', "''", "〃", "„", "”", "“", "-||-", '-"-')
 _FACE_TWO = {"2", "ii", "f2", "r", "fr", "right", "reverse", "two", "face2", "faceright"}
 _FACE_ONE = {"", "1", "i", "f1", "l", "fl", "left", "d", "direct", "one", "face1", "faceleft"}
@@ -41,7 +42,8 @@ def read_rows(reader: ValueReader, entries: Sequence[Entry]) -> list[Row]:
     )
     sets, targets = listing.cells("set"), listing.texts("target")
     by_value = "kind" in listing.fields
-    instrument_heights, target_heights = reader.lengths("instrument_height"), reader.lengths("target_height")
+    instrument_heights, target_heights = (_heights(reader, field) for field in ("instrument_height", "target_height"))
+    faces = reader.parsed("face", _is_face_two)
     turned = {entry.row for entry in entries if entry.kind == Kind.ANGLE}
     # A field book names the station, its set, its backsight and its height once, above the sights.
     for row in range(1, len(stations)):
@@ -50,6 +52,10 @@ def read_rows(reader: ValueReader, entries: Sequence[Entry]) -> list[Row]:
             reader.built.remark("The station is blank, and is taken from the row above.", reader.lines[row])
         if stations[row] != stations[row - 1]:
             continue
+        if not by_value:
+            sets[row] = sets[row] or sets[row - 1]
+            if faces[row] and not faces[row - 1] and (not targets[row] or targets[row] in _DITTO):
+                targets[row] = targets[row - 1]
         if row in turned and not backsights[row] and backsights[row - 1] and not by_value:
             backsights[row] = backsights[row - 1]
             reader.built.remark("The backsight is blank, and is taken from the row above.", reader.lines[row])
@@ -57,7 +63,7 @@ def read_rows(reader: ValueReader, entries: Sequence[Entry]) -> list[Row]:
             instrument_heights[row] = instrument_heights[row - 1]
     for heights, what in ((instrument_heights, "instrument"), (target_heights, "target")):
         _fill_heights(reader, entries, stations, heights, what)
-    _part_setups(reader, entries, stations, targets, sets)
+    _part_setups(reader, entries, stations, targets, sets, instrument_heights)
     return list(
         map(
             Row,
@@ -66,7 +72,7 @@ def read_rows(reader: ValueReader, entries: Sequence[Entry]) -> list[Row]:
             backsights,
             targets,
             sets,
-            reader.parsed("face", _is_face_two),
+            faces,
             (0.0 if math.isnan(height) else height for height in instrument_heights),
             (0.0 if math.isnan(height) else height for height in target_heights),
             reader.section_lengths(),
@@ -75,6 +81,16 @@ def read_rows(reader: ValueReader, entries: Sequence[Entry]) -> list[Row]:
             reader.switches(),
         )
     )
+
+
+def _heights(reader: ValueReader, field: str) -> list[float]:
+    heights = reader.lengths(field)
+    given = [abs(height) for height in heights if abs(height) > 0]
+    if given and min(given) > _TALLEST and not reader.listing.unit(field):
+        row = next(row for row, height in enumerate(heights) if abs(height) > 0)
+        cure = "Give it above the mark, or state the unit in its heading, such as [mm]."
+        raise reader.error(f"The {field.replace('_', ' ')} is too large for a tripod or a pole. {cure}", row)
+    return heights
 
 
 def _is_face_two(cell: str) -> bool:
@@ -106,11 +122,17 @@ def _fill_heights(
 
 
 def _part_setups(
-    reader: ValueReader, entries: Sequence[Entry], stations: list[str], targets: list[str], sets: list[str]
+    reader: ValueReader,
+    entries: Sequence[Entry],
+    stations: list[str],
+    targets: list[str],
+    sets: list[str],
+    heights: list[float],
 ) -> None:
-    """A station that comes again after others, and sights a target again, was set up again."""
+    """A station was set up again if its height changes, or if it comes again after others and sights a target again."""
     rows = [entry.row for entry in entries if entry.kind == Kind.DIRECTION]
-    visits = [list(own) for _, own in groupby(rows, stations.__getitem__)]
+    given = all(heights[row] > 0 for row in rows)
+    visits = [list(own) for _, own in groupby(rows, lambda row: (stations[row], given and heights[row]))]
     counts = Counter(stations[visit[0]] for visit in visits)
     visits = [visit for visit in visits if counts[stations[visit[0]]] > 1]
     # Rows that are sorted in another way than by set-up tell nothing by their order.
@@ -118,9 +140,12 @@ def _part_setups(
         return
     sighted: dict[str, set[str]] = defaultdict(set)
     labels: dict[str, str] = defaultdict(str)
+    last_heights: dict[str, float] = {}
     for visit in visits:
         station, line, own = stations[visit[0]], reader.lines[visit[0]], {targets[row] for row in visit}
-        if own & sighted[station]:
+        moved = given and last_heights.get(station, heights[visit[0]]) != heights[visit[0]]
+        last_heights[station] = heights[visit[0]]
+        if moved or own & sighted[station]:
             labels[station] = str(line)
             told = "The station is set up again, and gets a new direction set."
             reader.built.remark(f"{told} If its circle did not move, add a column “set”.", line)

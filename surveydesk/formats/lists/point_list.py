@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from statistics import median
 
 from surveydesk.errors import InputError
 from surveydesk.formats.builder import JobBuilder, PointDraft
@@ -16,7 +17,11 @@ from surveydesk.survey.points import AXES, Role
 from surveydesk.survey.units import AxisOrder, Units
 
 _NUMERIC = (*AXES, "x", "y", "sd", "sd_east", "sd_north", "sd_height", "sd_x", "sd_y")
-_DECIMAL = re.compile(r"[-+−]?\d+[.,]\d+(?:[eE][-+]?\d+)?$")
+_DECIMAL = re.compile(r"[-+−]?\d+[.,]\d+(?:[eE][-+]?\d+)?$|[-+−NSEW ]{0,2}\d+ ?°")
+_PLAIN_DECIMAL = re.compile(r"-?\d+[.,]\d+", re.ASCII)
+_PLAN_FIELDS = {"east", "north", "x", "y"}
+_SAMPLE = 1000
+NULL_HEIGHT = "A height such as -9999 stands for none, and is passed over."
 _ROLE_WORDS = {
     Role.FIXED: "fixed fix f held hold known control given reference base fest festpunkt bekannt fixe connu dana "
     "data dani poznata pevny dany stały исходный " + " ".join(YES),
@@ -48,7 +53,13 @@ def add_points(listing: Listing, built: JobBuilder, options: ReadOptions, progre
     reader = ListReader(listing, _NUMERIC, built, options, progress)
     _ask_about_unused(reader)
     axes, order = plan_fields(listing, options)
-    coordinates = zip(*(reader.lengths(field) for field in (*axes, "height")), strict=True)
+    east, north, heights = (reader.lengths(field) for field in (*axes, "height"))
+    _refuse_shifted_rows(reader)
+    size = reader.length_size("height")
+    for row in (row for row, height in enumerate(heights) if height < -250 and is_null_height(height / size)):
+        heights[row] = math.nan
+        built.remark(NULL_HEIGHT, reader.lines[row])
+    coordinates = zip(east, north, heights, strict=True)
     sd_fields = [f"sd_{field}" for field in (*axes, "height")]
     sds = zip(*(_sds(reader, field if field in listing.fields else "sd") for field in sd_fields), strict=True)
     rows = zip(listing.texts("name"), coordinates, sds, _roles(reader), reader.notes(), reader.switches(), strict=True)
@@ -66,6 +77,28 @@ def add_points(listing: Listing, built: JobBuilder, options: ReadOptions, progre
     return Units("gon", reader.length_unit, order)
 
 
+def is_null_height(height: float) -> bool:
+    return round(height, 6) in (-999, -9999, -99999, -999999, -999.999, -9999.999, -99999.999, -9999.99, -99999.99)
+
+
+def _refuse_shifted_rows(reader: ListReader) -> None:
+    """Where spaces separate, a name such as "BM 1" pushes its coordinates one column on."""
+    listing = reader.listing
+    if listing.table.separator != " " or listing.fields[0] != "name" or not {*listing.fields[1:3]} <= _PLAN_FIELDS:
+        return
+    numbers = [[cell.replace(",", ".") for cell in row[1:4]] for row in listing.table.rows[:_SAMPLE]]
+    usual = [[*map(float, row[:2])] for row in numbers if len(row) > 1 and all(map(_PLAIN_DECIMAL.fullmatch, row[:2]))]
+    if not usual:
+        return
+    middle = [median(axis) for axis in zip(*usual, strict=True)]
+    for row, cells in enumerate(listing.table.rows):
+        if len(cells) > 3 and cells[1].isdecimal() and all(map(_PLAIN_DECIMAL.fullmatch, cells[2:4])):
+            first, second, third = (float(cell.replace(",", ".")) for cell in cells[1:4])
+            if abs(second - middle[0]) < abs(first - middle[0]) and abs(third - middle[1]) < abs(second - middle[1]):
+                cure = "Put it in double quotes, or separate the columns with commas or tabs."
+                raise reader.error(f"The name “{cells[0][:40]} {cells[1][:20]}” seems to hold a space. {cure}", row)
+
+
 def _ask_about_unused(reader: ListReader) -> None:
     """Of "h" and "H", only the user knows which counts. And a column "Free" says which points are no control."""
     listing, unused = reader.listing, reader.unused_columns()
@@ -80,8 +113,16 @@ def _ask_about_unused(reader: ListReader) -> None:
         cells = {plain_word(cell) for cell in set(listing.table.column(place))} - {""}
         if "height" in listing.fields and "height" in map(POINT_HEADINGS.get, words):
             reader.ask_about(place, "is a second column of heights", "remove the one that does not count")
+        elif (_PLAN_FIELDS & {*listing.fields}) & {*map(POINT_HEADINGS.get, words)} and _comes_twice(listing):
+            reader.ask_about(place, "belongs to a second pair of coordinates", "give each list a sheet or a file")
         elif _ROLES.get(words[0]) == Role.NEW and cells <= YES | NO and "role" not in listing.fields:
             reader.ask_about(place, "seems to say which points are new", "write “fixed” or “new” in its cells")
+
+
+def _comes_twice(listing: Listing) -> bool:
+    """Both plan coordinates: a second "N" alone may be the geoid's height."""
+    meant = [POINT_HEADINGS.get(plain_readings(heading)[0][0]) for heading in listing.header]
+    return all(meant.count(field) > 1 for field in _PLAN_FIELDS & {*listing.fields})
 
 
 def _with_found_roles(listing: Listing) -> Listing:

@@ -2,7 +2,7 @@
 
 import re
 
-from surveydesk.formats.lists.headings import OBSERVATION_HEADINGS, plain_word
+from surveydesk.formats.lists.headings import FACE_TWO, OBSERVATION_HEADINGS, plain_word
 
 _PARTS = tuple(
     re.compile(rf"(.*?)[\s_(\[]*(?:(?<![a-z])(?:{words})|{signs})[.)\]]*", re.IGNORECASE | re.DOTALL)
@@ -26,7 +26,7 @@ def join_split_angles(rows: list[list[str]]) -> None:
 
 def with_whole_angles(rows: list[list[str]], fields: tuple[str, ...]) -> list[list[str]]:
     """Where spaces separate, an angle written "70 30 32" has fallen into three cells."""
-    places = [place for place, field in enumerate(fields) if field in _ANGULAR]
+    places = [place for place, field in enumerate(fields) if field.removesuffix(FACE_TWO) in _ANGULAR]
     needed = len(fields) - (fields[-1:] == ("note",))
     whole = []
     for row in rows:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from surveydesk.errors import InputError
 from surveydesk.formats import limits
+from surveydesk.formats.lists.face_headings import join_face_rows
 from surveydesk.formats.lists.split_angles import join_split_angles
 from surveydesk.formats.options import NO_OPTIONS, ReadOptions
 from surveydesk.formats.text import decode, numbered, split_lines
@@ -111,6 +112,7 @@ def _table(name: str, rows: Iterator[tuple[int, list[str]]], separator: str = ""
         if cells:
             kept.append(cells)
             lines.append(number)
+    join_face_rows(kept, lines)
     join_split_angles(kept)
     return TextTable(name, kept, lines, separator, (remark,) if remark else ())
 

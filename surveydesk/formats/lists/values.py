@@ -41,6 +41,7 @@ _NUMERIC = (
     "sd",
     *(f"sd_{k}" for k in WIDE_KINDS),
 )
+_PLAIN = re.compile(r"[-+−]?[\d.,]+")
 _WITH_PPM = re.compile(r"([^+]{1,20})\+ ?(\d{1,4}(?:[.,]\d{1,4})?) ?ppm", re.ASCII | re.IGNORECASE)
 _UNIT_NAMES = {"m": "the unit of the lengths", "mm": "millimetres", "seconds": "seconds of arc", "cc": "cc (0.1 mgon)"}
 
@@ -95,10 +96,14 @@ class ValueReader(ListReader):
         places = [at for at, entry in enumerate(entries) if entry.kind == Kind.ZENITH and not math.isnan(values[at])]
         small = all(abs(math.remainder(values[place], math.tau)) < _STEEP for place in places)
         listing, kinds = self.listing, self.listing.cells("kind")
+        unsaid = "distance" in listing.fields and not listing.unit("zenith")
         for place in places:
             entry = entries[place]
             heading = "" if entry.field == "value" else listing.heading(listing.fields.index(entry.field))
             word = plain_word(heading or kinds[entry.row])
+            if small and unsaid and word == "v" and _PLAIN.fullmatch(entry.text):
+                cure = "Call it “height difference” or “elevation angle”."
+                raise self.error(f"Beside a horizontal distance, “V” may be a length or an angle. {cure}", entry.row)
             if word.startswith(FROM_HORIZON) or (small and word.startswith("v")):
                 values[place] = (math.pi / 2 - values[place]) % math.tau
                 self.built.remark("The vertical angles are taken to count from the horizon, upwards.")

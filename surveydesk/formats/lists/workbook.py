@@ -12,10 +12,14 @@ import openpyxl
 
 from surveydesk.errors import Cancelled, InputError
 from surveydesk.formats import limits
+from surveydesk.formats.lists.headings import unit_named
 from surveydesk.progress import Progress
 
 Sheet = tuple[str, Iterator[tuple[int, list[str]]]]
 _SHEET_ROWS = 1_048_576
+_DAY_ZERO = datetime.datetime(1899, 12, 31)
+_FIXED_FORMAT = re.compile(r'(?:#,##)?0(?:\.(0{1,15}))?((?:\\? )?"[^"]{1,12}")?')
+_UNITS_SHOWN = ("m", "mm", "cm", "km", "ft", "usft", "gon", "mgon")
 
 
 def read_sheets(data: bytes, name: str, progress: Progress) -> list[Sheet]:
@@ -78,13 +82,26 @@ def _restore_formulas(sheets: dict[str, list[list[str]]], formulas: dict[str, li
             row[:] = [cell or ("" if '""' in formula else formula) for cell, formula in zip(row, written, strict=True)]
 
 
+def _as_shown(number: str, number_format: str) -> str:
+    """With the zeros and the unit that the cell shows: the point 1.10 is not 1.1. No digit is ever dropped."""
+    if not (shown := _FIXED_FORMAT.fullmatch(number_format)) or "e" in number:
+        return number
+    whole, _, decimals = number.partition(".")
+    number = f"{whole}.{decimals.ljust(len(shown[1] or ''), '0')}" if decimals else whole
+    unit = (shown[2] or "").replace("\\", "").strip('" ')
+    return f"{number} {unit}" if unit_named(unit) in _UNITS_SHOWN else number
+
+
 def _text(value: Any, number_format: str | None) -> str:
     if value is None or isinstance(value, str | bool):
         return "" if value is None else str(value)
     if isinstance(value, int | float):
         if number_format and re.fullmatch("00+", number_format) and value == int(value):
             return str(int(value)).zfill(len(number_format))
-        return f"{value:.15g}"
+        return _as_shown(f"{value:.15g}", number_format or "")
+    if isinstance(value, datetime.datetime) and value < _DAY_ZERO + datetime.timedelta(16):
+        # An angle over 24°, in a cell whose format shows the hours of one day.
+        value -= _DAY_ZERO
     if isinstance(value, datetime.timedelta):
         # D:M:S typed into a spreadsheet becomes a duration.
         minutes, seconds = divmod(abs(value.total_seconds()), 60)

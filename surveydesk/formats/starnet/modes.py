@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import takewhile
 
 from surveydesk.errors import list_names
 from surveydesk.formats.builder import NAN, JobBuilder
@@ -25,6 +26,7 @@ MARKS = ("!", "*", "&")
 SEXAGESIMAL = re.compile(r"[-+]?\d+-\d+(?:-[\d.]+)?")
 
 _UNITS: dict[str, LengthUnit] = {"METERS": "m", "METRES": "m", "FEETUS": "usft", "FEETINT": "ft"}
+_DIMENSIONS = (".2D", ".3D", ".3REDUCE")
 _LISTING_ONLY = (".COPYINPUT", ".ELLIPSE", ".LONGITUDE", ".LOSTSTATIONS", ".NORMALIZE", ".PTOLERANCE", ".RELATIVE")
 
 
@@ -33,9 +35,8 @@ class Modes:
         self._project, self._lines, self._built, self._options = project, lines, built, options
         self._unit = self._first_unit = project.length or options.units
         self._multiplier = 1.0
-        self._notation: PlainAngles | None = options.angles
-        if project.gon is not None:
-            self._notation = "gon" if project.gon else "packed"
+        self._usual_notation = options.angles if project.gon is None else "gon" if project.gon else "packed"
+        self._notation: PlainAngles | None = self._usual_notation
         self._order = self._first_order = project.order or options.order
         self._three_d = project.three_d if options.dimensions is None else options.dimensions == "3"
         self.reduces = project.three_d is False
@@ -57,7 +58,7 @@ class Modes:
         }
         if line.code in handlers:
             handlers[line.code](words)
-        elif line.code in (".2D", ".3D", ".3REDUCE"):
+        elif line.code in _DIMENSIONS:
             self._three_d = line.code != ".2D"
             self.reduces = line.code == ".3REDUCE" or self._project.three_d is False
         elif line.code == ".DELTA":
@@ -89,7 +90,7 @@ class Modes:
 
     def _set_units(self, words: list[str]) -> None:
         if not words:
-            self._unit = self._project.length or self._options.units
+            self._unit, self._notation = self._project.length or self._options.units, self._usual_notation
         for word in words:
             name = spelled_out(word, "METERS FEETUS FEETINT DMS GONS")
             if name in ("DMS", "GONS"):
@@ -103,6 +104,8 @@ class Modes:
                 raise ValueError(f"The unit “{word[:20]}” is not read. Use Meters, FeetUS, FeetInt, DMS or Gons.")
 
     def _set_order(self, words: list[str]) -> None:
+        if not words:
+            self._order, self.from_at_to = self._project.order or self._options.order, self._project.from_at_to
         for word in words:
             name = spelled_out(word.replace("-", ""), "NE EN ATFROMTO FROMATTO")
             if name in ("NE", "EN"):
@@ -135,18 +138,23 @@ class Modes:
         if self._three_d is None:
             self._three_d = self._looks_three_d()
             if not self._three_d:
-                self._built.remark("It has no .2D or .3D line, and no vertical values. Its distances are horizontal.")
+                self._built.remark(
+                    "It starts with no .2D or .3D line, and no vertical values. Such distances are horizontal."
+                )
         return self._three_d
 
-    def _thirds(self) -> list[list[str]]:
-        """What follows the distance on each measure line."""
-        return [line.words[3:] for line in self._lines if line.code in MEASURE_CODES and line.words[3:]]
+    @property
+    def stated_three_d(self) -> bool:
+        return bool(self._three_d)
+
+    def _before(self, *codes: str) -> list[Line]:
+        """The lines for which the project's setting holds. Those after an inline option tell nothing of it."""
+        return list(takewhile(lambda line: line.code not in codes, self._lines))
 
     def _looks_three_d(self) -> bool:
-        thirds = self._thirds()
-        if any(
-            line.code in ("V", "DV") or (line.code == "D" and "/" in "".join(line.words[2:])) for line in self._lines
-        ):
+        lines = self._before(*_DIMENSIONS)
+        thirds = _thirds(lines)
+        if any(line.code in ("V", "DV") or (line.code == "D" and "/" in "".join(line.words[2:])) for line in lines):
             return True
         if any(SEXAGESIMAL.fullmatch(words[0]) or "/" in words[-1] or len(words) > 2 for words in thirds):
             return True
@@ -159,9 +167,10 @@ class Modes:
     def delta(self) -> bool:
         """Whether a 3D line holds a horizontal distance and a height difference."""
         if self._delta is None:
-            verticals = [words[0] for words in self._thirds()]
+            lines = list(_outside_two_d(self._before(".DELTA")))
+            verticals = [words[0] for words in _thirds(lines)]
             verticals += [
-                line.words[at] for line in self._lines if (at := {"V": 1, "DV": 2}.get(line.code, 99)) < len(line.words)
+                line.words[at] for line in lines if (at := {"V": 1, "DV": 2}.get(line.code, 99)) < len(line.words)
             ]
             numbers = [word for word in verticals if word != "?"]
             self._delta = (
@@ -169,7 +178,7 @@ class Modes:
             )
             if self._delta or not all(map(SEXAGESIMAL.fullmatch, numbers)):
                 what = "height differences" if self._delta else "zenith angles"
-                self._built.remark(f"It has no .DELTA line. By their size, its vertical values are {what}.")
+                self._built.remark(f"It starts with no .DELTA line. By their size, its vertical values are {what}.")
         return self._delta
 
     def length(self, word: str) -> float:
@@ -178,6 +187,9 @@ class Modes:
         if "," in word:
             raise ValueError(f"“{word[:40]}” has a comma. Use a decimal point, and spaces between the values.")
         if self._unit is None:
+            if any(line.code == ".UNITS" and _names_a_length(line.words) for line in self._lines):
+                question = "Some of its lengths stand outside its .UNITS lines. In which unit are those?"
+                raise Question(question, "units", LENGTH_NAMES, self._built.name)
             self._built.remark("It has no .UNITS line at its start. Its lengths are taken as metres.")
             self._unit = self._first_unit = "m"
         return parse_number(word) * METRES_PER[self._unit] * self._multiplier
@@ -232,6 +244,23 @@ class Modes:
             instruments=tuple(self._instruments.values()),
             reductions=Settings().reductions if reductions.flat else reductions,
         )
+
+
+def _thirds(lines: Sequence[Line]) -> list[list[str]]:
+    """What follows the distance on each measure line."""
+    return [line.words[3:] for line in lines if line.code in MEASURE_CODES and line.words[3:]]
+
+
+def _outside_two_d(lines: Sequence[Line]) -> Iterator[Line]:
+    flat = False
+    for line in lines:
+        flat = line.code == ".2D" if line.code in _DIMENSIONS else flat
+        if not flat:
+            yield line
+
+
+def _names_a_length(words: list[str]) -> bool:
+    return any(spelled_out(word, "DMS GONS") not in ("DMS", "GONS") for word in words)
 
 
 def _may_be_zenith(word: str) -> bool:

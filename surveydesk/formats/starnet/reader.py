@@ -23,6 +23,7 @@ from surveydesk.survey.observations import HELD_ANGLE_SD
 from surveydesk.survey.points import EAST, HEIGHT, NORTH, Role
 from surveydesk.survey.rounds import Pointing, Weights, has_face_two
 from surveydesk.survey.traverses import Traverse, TraverseBook
+from surveydesk.survey.units import parse_number
 
 _QUADRANT = re.compile(r"[NSns]\d[\d.-]*[EWew]")
 _LOOSE_ZENITH = math.radians(0.1)
@@ -76,6 +77,10 @@ def _loosely_hold_free_heights(built: JobBuilder) -> None:
             built.remark("A free zenith angle is used, loosely, as nothing else places its target.", built.lines[row])
     if any(built.stations[row] != built.targets[row] for row in switches):
         built.remark("Observations that it marks as free (*) are kept, and switched off.")
+
+
+def _unlike(words: list[str]) -> bool:
+    return not {*words} & {*MARKS} and abs(parse_number(words[0])) > 100 * parse_number(words[1])
 
 
 class _StarNetReader:
@@ -134,6 +139,8 @@ class _StarNetReader:
             axes += [HEIGHT] if len(words) in (3, 5, 6) else []
         values, marks = words[: len(axes)], words[len(axes) :]
         lone_mark = len(words) == 4 and words[2] not in MARKS and words[3] in MARKS
+        # "north east height sd" would pass for a plan position with two very unlike standard errors.
+        lone_mark = lone_mark or (len(words) == 4 and self.modes.stated_three_d and _unlike(words[2:]))
         if len(words) not in allowed or lone_mark or any(word in MARKS for word in values):
             raise ValueError("Give the coordinates, and then a standard error or mark for each or for none.")
         point = self.built.points[name]
@@ -156,12 +163,23 @@ class _StarNetReader:
         layout = _LAYOUTS.get(self.line.code) or ("hdv" if modes.three_d else "hd")
         heights = [0.0, 0.0]
         if words and "/" in words[-1]:
+            if layout == "hd" and len(words) > 3:
+                raise ValueError(
+                    "The line has heights and a third value, as in 3D, but is read in 2D. Put .3D before it."
+                )
+            if words[-1].startswith("/") and len(words) > len(layout) + 1:
+                raise ValueError("Write the heights as HI/HT, with both values and no space.")
             heights = [modes.length(word) if word not in ("", "?") else 0.0 for word in words.pop().split("/", 1)]
         if not len(layout) <= len(words) <= 2 * len(layout):
             mode = f" in {'3D' if modes.three_d else '2D'}" if self.line.code not in _LAYOUTS else ""
             raise ValueError(
                 f"A {self.line.code} line{mode} has {len(layout)} value{'s' * (len(layout) > 1)}, and then at most as "
                 f"many standard errors, but this one has {len(words)} in all. Correct it, or the .2D or .3D before it."
+            )
+        takes_bearing = self.line.code in ("B", "BM") or (self.line.code == "T" and modes.bearing_traverses)
+        if _QUADRANT.fullmatch(words[0]) and not takes_bearing:
+            raise ValueError(
+                "A bearing stands where an angle belongs. Use a B or BM line, or .MAPMODE ON for a traverse."
             )
         sloped = layout != "h" and ("v" in layout or modes.three_d) and not modes.delta
         values, sds = {}, {}
