@@ -8,6 +8,7 @@ from surveydesk.traverse.review import review_of
 from tests.formats.raw_files import gsi, rw5_loop
 from tests.formats.site import read
 from tests.formats.test_exports import CORRELATED
+from tests.formats.test_faces import book, gon
 
 POINTS = "name,east,north\nA,0,0\nB,100,0\n"
 
@@ -110,6 +111,13 @@ def test_the_clipboard(desk):
     assert desk.session.job.points.north.tolist() == [2.25]
 
 
+def test_only_the_points_that_an_import_adds_are_counted(desk, bring):
+    desk.load(read("from,to,distance\nA,B,10\n"))
+    dialog = bring("Import", **{"more.csv": "from,to,distance\nB,C,20\n"})
+    assert dialog.notice.label.text().endswith("Found 1 observation, naming 1 new point.")
+    desk.click(dialog.import_button)
+
+
 def test_dropped_files_become_one_job(desk, tmp_path):
     (tmp_path / "p.csv").write_text(POINTS, "utf-8")
     (tmp_path / "o.csv").write_text("from,to,distance\nA,B,100.01\n", "utf-8")
@@ -133,8 +141,17 @@ def test_points_of_an_open_job_are_merged_and_its_rounds_shown(desk):
     assert "99" not in desk.session.job.points.name
     desk.menu("Faces and rounds")
     view = QApplication.activeModalWidget().view
-    assert desk.cell(view.table.grid, 0, "Index error") == "+6.0"
+    assert desk.cell(view.table.grid, 0, "Index\nerror\n[″]") == "+6.0"
     assert "Collimation: mean +4.0″" in view.summary.text()
+
+
+def test_the_rounds_fit_the_dialog(desk, bring):
+    header = "Station,Target,Hz I [gon],Hz II [gon],V I [gon],V II [gon],SD,HI,HT"
+    dialog = bring("Open", **{"rounds.csv": book(header, gon, turns=(33.0, 123.0))})
+    dialog.tabs.setCurrentWidget(dialog.rounds)
+    desk.settle()
+    assert dialog.rounds.table.grid.horizontalScrollBar().maximum() == 0
+    desk.click(dialog.import_button)
 
 
 def test_the_real_loop_from_its_file_to_its_report(desk, shared, tmp_path):

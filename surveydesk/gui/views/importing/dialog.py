@@ -188,9 +188,11 @@ class ImportDialog(QDialog):
         names = {name for job in jobs for name in job.points.row_by_name}
         observations = sum(len(job.observations) for job in jobs)
         text = f"Found {count_of(len(names), 'point')} and {count_of(observations, 'observation')}."
-        unlisted = self.points.model.rowCount() - len((self.preview.job or Job()).points)
+        job, base = self.preview.job or Job(), self.preview.base or Job()
+        earlier = {*base.with_listed_points().points.name[len(base.points) :]} - job.points.row_by_name.keys()
+        unlisted = self.points.model.rowCount() - len(job.points) - len(earlier)
         if unlisted and not names:
-            text = f"Found {count_of(observations, 'observation')}, which name {count_of(unlisted, 'new point')}."
+            text = f"Found {count_of(observations, 'observation')}, naming {count_of(unlisted, 'new point')}."
         elif unlisted:
             text += f" Named only by observations, and so new: {count_of(unlisted, 'more point')}."
         remarks = sum(len(source.remarks) for job in jobs for source in job.sources)
