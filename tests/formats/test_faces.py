@@ -107,7 +107,7 @@ def test_a_mean_is_formed_afresh_and_a_face_may_be_missing():
     (b1, b2), (_, c2), (d1, _) = ((dms(bearing("A", name)), dms(bearing("A", name) + 180)) for name in "BCD")
     to_c, to_d = distance("A", "C"), distance("A", "D")
     text = (
-        f"Station,Target,FL,FR,Mean,HD I,HD II\nA,B,{b1},{b2},{b1}\n"
+        f"Station,Target,FL,FR,Mean angle,HD I,HD II\nA,B,{b1},{b2},{b1}\n"
         f",C,,{c2},1-00-00,{to_c + 0.004},{to_c - 0.004}\n,D,{d1},,{d1},{to_d}\n"
     )
     assert_true_to(read(CONTROL, text), axes=PLAN)
@@ -124,6 +124,11 @@ def test_a_mean_is_formed_afresh_and_a_face_may_be_missing():
 def test_faces_that_disagree_are_refused(cells):
     with pytest.raises(InputError, match=r"line 2: The two faces"):
         read(f"Station,Target,FL,FR,V I,V II\nA,B,{cells}\n")
+
+
+def test_two_distances_to_different_points_are_no_faces():
+    with pytest.raises(InputError, match="two faces of the distance"):
+        read("Station,Backsight,Target,Angle,Dist 1,Dist 2\nA,B,C,10-00-00,120.4,130.9\n")
 
 
 def test_one_face_column_alone_is_asked_about():
@@ -154,3 +159,8 @@ def test_a_late_check_on_the_backsight_does_not_replace_its_setting():
     job = read(RW5 + OCCUPY + HEIGHTS + BACK + shot("SS", "C") + shot("SS", "B", 0.05))
     table = job.observations
     assert {0.0, 0.05} <= {round(math.degrees(value), 6) for value in table.value[table.target == "B"]}
+
+
+def test_faces_are_meaned_where_only_one_has_a_weighted_distance():
+    job = read("Station,Target,FL,FR,HD,sd distance [mm]\nA,B,0-00-00,180-00-10,100,3\n")
+    assert job.observations.value == pytest.approx([5 * ARCSECOND, 100]) and job.observations.sd[1] == 0.003

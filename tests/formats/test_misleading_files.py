@@ -187,3 +187,47 @@ def test_the_target_height_in_a_gsi_station_record():
     )
     text = raw_files.gsi(8, "2").replace(f"{target_height} ", "")
     assert_true_to(read(text.replace(instrument_height, f"{target_height} {instrument_height}", 1)))
+
+
+def test_a_level_line_that_starts_at_the_offered_height():
+    def line(back, fore, reading):
+        start, *staffs = (raw_files.gsi_word(*word) for word in (("83..58", 1e7), ("331.08", 1e5), ("332.08", reading)))
+        blocks = zip((back, back, fore), (start, *staffs), strict=True)
+        return "410001+?......1\n" + "".join(f"110002+{name:0>8} {word}\n" for name, word in blocks)
+
+    assert_true_to(read(line("A", "C", 2.75e5) + line("D", "C", 4.5e5)), axes=LEVELS)
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells"),
+    [("Prism constant", "0.0"), ("Easting,Northing,Elevation", "1.5,2.5,3.5"), ("N,E,H", "1.5,2.5,3.5")],
+)
+def test_columns_that_change_nothing_need_no_question(headings, cells):
+    assert_true_to(read(CONTROL, from_a(f"sd,v,hi,ht,{headings}", lambda name: f"{sloped(name)},{HI},{HT},{cells}")))
+
+
+def sights(header, write, tilt=lambda degrees, face: abs(360 * face - degrees)):
+    rows = (
+        f"A,{name},{write((bearing('A', name) + 180 * face + turn) % 360)},{write(tilt(zenith('A', name), face))},"
+        f"{slope('A', name)},{HI},{HT}\n"
+        for turn in (0, 60.1)
+        for face in (0, 1)
+        for name in "BCD"
+    )
+    return f"Station,Target,{header},SD,HI,HT\n" + "".join(rows)
+
+
+def test_one_heading_states_the_unit_of_all_angles():
+    assert_true_to(read(CONTROL, sights("Hz [gon],V", gon)))
+
+
+def test_packed_angles_under_a_sign_for_degrees():
+    with pytest.raises(Question, match=r"could be DDD\.MMSS"):
+        read(CONTROL, sights("Hz (°),V (°)", packed))
+    assert_true_to(read(CONTROL, sights("Hz (°),V (°)", packed), angles="packed"))
+    assert_true_to(read(CONTROL, sights("Hz (°),V (°)", "{:.7f}".format)))
+
+
+def test_vertical_angles_from_the_horizon_in_both_faces_and_to_a_mast():
+    text = sights("Hz,VA", dms, lambda degrees, face: 90 + degrees if face else 90 - degrees)
+    assert_true_to(read(CONTROL, text + "A,Mast,10-00-00,45-00-00,20,1.55,0\n"))

@@ -66,6 +66,8 @@ class _GsiReader(FieldBook):
         self.has_stations = False
         self.station_position = [NAN, NAN, NAN]
         self.code_lines: list[int] = []
+        self.line_starts = False
+        self.start_heights: dict[float, str] = {}
 
     def record(self, text: str) -> None:
         try:
@@ -88,7 +90,7 @@ class _GsiReader(FieldBook):
         elif words.keys() & {84, 85, 86} or (88 in words and not words.keys() & {81, 82}):
             self._station(words[16].text if 16 in words else name)
         elif words.keys() & {81, 82, 83}:
-            self.store(name, self._position(81), self._note())
+            self.store(name, self._stored_position(name), self._note())
         else:
             self.target_height = self._length(87, self.target_height)
 
@@ -103,6 +105,7 @@ class _GsiReader(FieldBook):
     def _code(self, code: str) -> None:
         if code.startswith("?"):
             self.level.start_line()
+            self.line_starts = True
         elif code.startswith("!"):
             raise ValueError("The level marks a reading as repeated. Delete the one that does not count.")
         else:
@@ -141,6 +144,16 @@ class _GsiReader(FieldBook):
 
     def _position(self, first_index: int) -> list[float]:
         return [self._length(first_index + axis) for axis in range(3)]
+
+    def _stored_position(self, name: str) -> list[float]:
+        """A level offers the same height for each new line, and it is often left as it is."""
+        position, starts, self.line_starts = self._position(81), self.line_starts, False
+        if starts and position[2] and self.start_heights.setdefault(position[2], name) != name:
+            self.built.remark(
+                "The line starts at the same height as one from another point. It is not held.", self.line
+            )
+            position[2] = NAN
+        return position
 
     def _note(self) -> str:
         return self.words[71].data.strip().lstrip("0").strip("-.") if 71 in self.words else ""

@@ -8,8 +8,8 @@ from surveydesk.errors import InputError
 from surveydesk.formats.lists.headings import FACE_TWO, WIDE_KINDS
 from surveydesk.formats.lists.layout import Listing
 from surveydesk.formats.lists.values import Entry, ValueReader
-from surveydesk.survey.kinds import Kind
-from surveydesk.survey.rounds import SAME_READING
+from surveydesk.survey.kinds import DEFINITIONS, Kind
+from surveydesk.survey.rounds import SAME_DISTANCE, SAME_READING
 
 
 def has_face_columns(listing: Listing) -> bool:
@@ -65,7 +65,8 @@ def match_faces(reader: ValueReader, entries: Sequence[Entry], values: list[floa
         elif entry.kind in (Kind.DIRECTION, Kind.ANGLE):
             gap = math.remainder(value - first, math.pi if entry.kind == Kind.DIRECTION else math.tau)
         else:
-            continue
-        if abs(gap) > SAME_READING:
-            cure = "Correct the wrong one or leave it blank, and check the angle unit."
-            raise reader.error(f"The two faces of the {entry.kind.label} disagree by over 0.1°. {cure}", entry.row)
+            gap = value - first
+        limit, shown = (SAME_READING, "0.1°") if DEFINITIONS[entry.kind].angular else (SAME_DISTANCE, "0.1 m")
+        if abs(gap) > limit:
+            cure = "Correct the wrong one or leave it blank, and check the unit."
+            raise reader.error(f"The two faces of the {entry.kind.label} disagree by over {shown}. {cure}", entry.row)

@@ -19,6 +19,8 @@ _STEMS = {word: kind for word, kind in KINDS.items() if kind in TWO_FACED}
 _STEMS |= {"": Kind.DIRECTION, "horizontal": Kind.DIRECTION, "vertical": Kind.ZENITH}
 _UNIT = re.compile(r"\s*[\[(]([^\[(]*)[\])]\s*$")
 _HEADER_ROWS = 60
+OF_BOTH_FACES = re.compile("mean|average|avg|mittel|moyenne|reduced|^diff|facediff|2c|collim|index")
+"""Headings of what a book computes from the two faces."""
 
 
 @lru_cache(1000)

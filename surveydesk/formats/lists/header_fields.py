@@ -3,11 +3,12 @@
 import re
 from collections.abc import Mapping
 
-from surveydesk.formats.lists.face_headings import face_heading, face_pairs
+from surveydesk.formats.lists.face_headings import OF_BOTH_FACES, face_heading, face_pairs
 from surveydesk.formats.lists.headings import (
     FACE_TWO,
     OBSERVATION_HEADINGS,
     POINT_HEADINGS,
+    TWO_FACED,
     WIDE_KINDS,
     plain_readings,
     split_heading,
@@ -51,11 +52,15 @@ def joined_words(header: list[str], width: int, vocabulary: Mapping[str, str]) -
 def observation_columns(header: list[str]) -> tuple[list[str], list[str]] | None:
     """The fields and their units. A column of face two means what that of face one does."""
     fields, units = map(list, zip(*named_fields(header, OBSERVATION_HEADINGS), strict=True))
-    words, pairs = [split_heading(cell)[0][0] for cell in header], face_pairs(header)
+    words, pairs = [split_heading(cell)[0][0] for cell in header], face_pairs(header) if any(fields) else {}
+    if pairs:
+        # The means are formed afresh.
+        sighted = {kind.key for kind in TWO_FACED}
+        means = [field in sighted and OF_BOTH_FACES.search(word) for field, word in zip(fields, words, strict=True)]
+        fields = ["" if mean else field for field, mean in zip(fields, means, strict=True)]
     for one, two in pairs.items():
         first, second = face_heading(header[one]), face_heading(header[two])
         assert first and second
-        # Another column of the same kind holds the mean, which is formed afresh.
         fields = ["" if field == first[1] else field for field in fields]
         fields[one], words[one], units[one] = first[1], first[2] if first[2] != "horizontal" else "hz", first[3]
         fields[two], words[two], units[two] = "", "", second[3]

@@ -11,7 +11,8 @@ from surveydesk.formats.builder import JobBuilder
 from surveydesk.formats.instruments.setups import add_reduced_setup
 from surveydesk.formats.lists.cells import BLANKS
 from surveydesk.formats.lists.face_columns import has_face_columns, match_faces, with_a_row_for_each_face
-from surveydesk.formats.lists.headings import KINDS, WIDE_KINDS, kind_named, plain_word, split_heading
+from surveydesk.formats.lists.face_headings import OF_BOTH_FACES
+from surveydesk.formats.lists.headings import KINDS, POINT_HEADINGS, WIDE_KINDS, kind_named, plain_word, split_heading
 from surveydesk.formats.lists.layout import Listing
 from surveydesk.formats.lists.observation_rows import NEEDS_HEIGHTS, Row, read_rows
 from surveydesk.formats.lists.values import Entry, ValueReader
@@ -29,7 +30,6 @@ _WEIGHT_OF = {Kind.DIRECTION: "direction", Kind.ZENITH: "vertical"}
 _HARMLESS = re.compile(
     "date|datum|time|zeit|temp|press|druck|humid|resid|chainage|adjusted|comput|redund|normal|^east|^north|^[enxyz]$"
 )
-_OF_BOTH_FACES = re.compile("mean|average|avg|mittel|moyenne|reduced|diff|2c|collim|index")
 _WEIGHTS = re.compile("weight|gewicht|poids|varian|^sd|^sigma|^std")
 _CORRECTIONS = re.compile("prism|const|offset|ppm|correction|eccent|pole|staff|height$|ht$")
 _HEIGHT_IN_TITLE = re.compile(
@@ -63,6 +63,7 @@ def add_observations(listing: Listing, built: JobBuilder, options: ReadOptions, 
     if "backsight" in listing.fields and "direction" in listing.fields:
         entries = _with_backsights(reader, entries, rows)
     setups = _setups_in_two_faces(entries, values, rows)
+    _remark_on_angles(reader, entries, values, rows)
     meaned = {place for places in setups.values() for place in places}
     set_numbers: dict[tuple[str, str], int] = {}
     for number, entry in numbered(entries, reader.name, progress):
@@ -81,12 +82,15 @@ def _ask_about_unused(reader: ValueReader, entries: list[Entry]) -> None:
     listing = reader.listing
     lacks_heights = not {"instrument_height", "target_height"} <= {*listing.fields}
     lacks_heights = lacks_heights and any(entry.kind in NEEDS_HEIGHTS for entry in entries)
-    for place in reader.unused_columns():
+    axes = {place: POINT_HEADINGS.get(split_heading(listing.heading(place))[0][0]) for place in reader.unused_columns()}
+    for place, axis in axes.items():
         word = plain_word(listing.heading(place))
-        cells = [cell for cell in listing.table.column(place) if cell and cell != "0"]
+        if axis == "height" and {axes.get(place - 1), axes.get(place - 2)} in ({"east", "north"}, {"x", "y"}):
+            continue  # The coordinates that the instrument computed.
+        cells = [cell for cell in listing.table.column(place) if cell.strip("0.,+-")]
         readings = 2 * sum(map(bool, map(_READING.fullmatch, cells))) > len(cells)
         readings = readings and ("value" not in listing.fields or lacks_heights) and not _HARMLESS.search(word)
-        readings = readings and not (has_face_columns(listing) and _OF_BOTH_FACES.search(word))
+        readings = readings and not (has_face_columns(listing) and OF_BOTH_FACES.search(word))
         corrections = _CORRECTIONS.search(word) and any(_NOT_ZERO.fullmatch(cell) for cell in cells)
         if readings or corrections or _WEIGHTS.search(word):
             cure = "give it a heading such as “direction”, “distance”, “target height” or “sd”"
@@ -124,6 +128,16 @@ def _remark_on_distances(reader: ValueReader, entries: list[Entry], rows: list[R
     ):
         cure = "If they run from mark to mark, leave their heights out."
         reader.built.remark(f"Height differences with heights are taken from the instrument to the target. {cure}")
+
+
+def _remark_on_angles(reader: ValueReader, entries: list[Entry], values: list[float], rows: list[Row]) -> None:
+    plunged = {
+        entry.row for entry, value in zip(entries, values, strict=True) if entry.kind == Kind.ZENITH and value > math.pi
+    }
+    for entry in entries:
+        if entry.kind == Kind.ANGLE and (entry.row in plunged or rows[entry.row].face_two):
+            told = "An angle in face two counts from the backsight in face two, and is not turned by half a circle."
+            reader.built.remark(told, rows[entry.row].line)
 
 
 def _computed(entries: list[Entry]) -> set[int]:
@@ -227,6 +241,8 @@ def _setups_in_two_faces(
 def _pointings(sights: Iterator[tuple[Kind, Row, float, float | None]]) -> list[Pointing]:
     """Values of different kinds to one target, one below the other, were read at one aiming."""
     pointings: list[Pointing] = []
+    stated: dict[str, dict[str, Any]] = defaultdict(dict)
+    own: dict[int, dict[str, Any]] = defaultdict(dict)
     for kind, row, value, sd in sights:
         last = pointings[-1] if pointings else None
         if last is None or last.target != row.target or not math.isnan(getattr(last, kind.key)):
@@ -240,7 +256,13 @@ def _pointings(sights: Iterator[tuple[Kind, Row, float, float | None]]) -> list[
             "weights": replace(last.weights, **weight),
         }
         pointings[-1] = replace(last, **changes)
-    return pointings
+        stated[row.target] |= weight
+        own[len(pointings) - 1] |= weight
+    # Only pointings of like weights are meaned, and a face without a distance has no weight for it.
+    return [
+        replace(each, weights=replace(each.weights, **stated[each.target] | own[place]))
+        for place, each in enumerate(pointings)
+    ]
 
 
 def _add(

@@ -15,6 +15,7 @@ from surveydesk.formats.lists.cells import (
     ANGLE_SIZES,
     BLANKS,
     LENGTH_SIZES,
+    look_packed,
     plain_angle_notation,
     read_angle,
     read_measure,
@@ -70,7 +71,7 @@ class ValueReader(ListReader):
 
     def values(self, entries: Sequence[Entry]) -> list[float]:
         """In metres and radians."""
-        units = self._stated_units(entries, "unit")
+        units = self._angle_units(entries, self._stated_units(entries, "unit"))
         angles = [(entry.text, unit) for entry, unit in zip(entries, units, strict=True) if entry.kind in _ANGULAR]
         unsaid = [text for text, unit in angles if unit not in (*ANGLE_CHOICES, "radians")]
         if angles and all(unit == "dms" for _, unit in angles):
@@ -91,10 +92,37 @@ class ValueReader(ListReader):
         self._count_from_zenith(entries, values)
         return values
 
+    def _angle_units(self, entries: Sequence[Entry], units: list[str]) -> list[str]:
+        """One heading's unit serves the other columns of angles. And "°" may stand above packed angles."""
+        places = [place for place, entry in enumerate(entries) if entry.kind in _ANGULAR]
+        stated = {units[place] for place in places}
+        unit = max(stated, default="")
+        if (
+            stated == {"", unit}
+            and unit in ANGLE_CHOICES
+            and not ("unit" in self.listing.fields or self.options.angles)
+        ):
+            self.built.remark(f"Plain angles with no unit in their heading are taken as {ANGLE_CHOICES[unit]} too.")
+            for place in places:
+                units[place] = unit
+        in_degrees = [place for place in places if units[place] == "degrees"]
+        if self.options.angles in (None, "packed") and look_packed({entries[place].text for place in in_degrees}):
+            if not self.options.angles:
+                question = "Its heading says degrees, but every angle could be DDD.MMSS. Which are they?"
+                raise Question(
+                    question, "angles", {each: ANGLE_CHOICES[each] for each in ("degrees", "packed")}, self.name
+                )
+            for place in in_degrees:
+                units[place] = "packed"
+        return units
+
     def _count_from_zenith(self, entries: Sequence[Entry], values: list[float]) -> None:
         """A "vertical angle" may count from the zenith or from the horizon. Its size tells which."""
         places = [at for at, entry in enumerate(entries) if entry.kind == Kind.ZENITH and not math.isnan(values[at])]
-        small = all(abs(math.remainder(values[place], math.tau)) < _STEEP for place in places)
+        # From the horizon, face two reads near half a circle, and an odd sight to a mast may be steep.
+        tilts = sorted(abs(math.remainder(values[place], math.pi)) for place in places) or [0.0]
+        near_zero = [abs(math.remainder(values[place], math.tau)) < _STEEP for place in places]
+        small = all(near_zero) or (any(near_zero) and tilts[len(tilts) // 2] < _STEEP / 3 and tilts[-1] < 1.5 * _STEEP)
         listing, kinds = self.listing, self.listing.cells("kind")
         unsaid = "distance" in listing.fields and not listing.unit("zenith")
         for place in places:
@@ -109,7 +137,7 @@ class ValueReader(ListReader):
                 self.built.remark("The vertical angles are taken to count from the horizon, upwards.")
             elif small:
                 cure = "If they count from the horizon, call them “elevation angle”."
-                self.built.remark(f"All the zenith angles point nearly straight up. {cure}")
+                self.built.remark(f"The zenith angles point nearly straight up or down. {cure}")
 
     def _stated_units(self, entries: Sequence[Entry], column: str) -> list[str]:
         """Of the values or of their standard deviations: the unit in the row, else that in the heading."""
