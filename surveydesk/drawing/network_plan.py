@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from surveydesk.arrays import Bools, Floats, Ints
+from surveydesk.drawing.roles import acting_roles
 from surveydesk.drawing.schematic import schematic_positions
 from surveydesk.drawing.shapes import ErrorFigures, Ink, Labels, Layer, Markers, Plan, Shape, Symbol, Vectors
 from surveydesk.drawing.sight_layers import Sightlines, residual_layers, sight_layers
@@ -108,7 +109,7 @@ def _needs_diagram(positions: Floats, pairs: Ints, levelling: bool) -> bool:
 
 def _roles(job: Job, levelling: bool) -> Ints:
     """One role for each point: the strongest of those of its position, or that of its height in a levelling."""
-    roles = job.points.roles[:, HEIGHT:] if levelling else job.points.roles[:, :HEIGHT]
+    roles = acting_roles(job)[:, slice(HEIGHT, None) if levelling else slice(HEIGHT)]
     shown = np.zeros(len(roles), int)
     for role in _STYLES:
         shown[(roles == role).any(axis=1)] = role

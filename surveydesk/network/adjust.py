@@ -8,7 +8,7 @@ import numpy as np
 from surveydesk.arrays import Floats
 from surveydesk.errors import ComputationError, list_names
 from surveydesk.network.ambiguity import best_of, choose_solution
-from surveydesk.network.cautions import run_warnings, weak_points, with_nodal_marks
+from surveydesk.network.cautions import moved_datum, run_warnings, weak_points, with_nodal_marks
 from surveydesk.network.datum import LoosePoints
 from surveydesk.network.iteration import Outcome, iterate
 from surveydesk.network.problem import Problem, closing_warnings, prepare
@@ -161,6 +161,9 @@ def _result(outcome: Outcome, progress: Progress) -> Adjustment:
         coordinates[np.isnan(problem.job.points.coordinates)] = np.nan
     cofactors = solution.point_covariances() * (adjusted[:, :, None] & adjusted[:, None, :])
     problem = with_nodal_marks(problem)
+    warnings = run_warnings(outcome) + weak_points(problem, coordinates, cofactors)
+    if system.defect and outcome.converged:
+        warnings += moved_datum(problem, coordinates, cofactors)
     return Adjustment(
         job=problem.job,
         method="rigorous",
@@ -174,7 +177,7 @@ def _result(outcome: Outcome, progress: Progress) -> Adjustment:
         defect=system.defect,
         undetermined=problem.undetermined,
         left_out=problem.left_out,
-        warnings=(*run_warnings(outcome), *weak_points(problem, coordinates, cofactors), *closing_warnings(problem)),
+        warnings=(*warnings, *closing_warnings(problem)),
         motions=problem.motions,
         planned=problem.planned,
         solution=solution,

@@ -14,6 +14,8 @@ from surveydesk.survey.points import EAST, HEIGHT, NORTH, Role
 
 _WEAK_ABOVE = 1e-3
 """The a-priori error of a point, over the size of the whole network."""
+_DATUM_MOVE_ABOVE = 1.0
+"""In metres. Given values are seldom rougher than this."""
 
 
 def with_nodal_marks(problem: Problem) -> Problem:
@@ -48,6 +50,21 @@ def _ungiven_datum_points(problem: Problem) -> list[str]:
             ((ungiven & ~serving).any(axis=1), "the datum and its accuracies rest on the other datum points"),
         )
         if rows.any()
+    ]
+
+
+def moved_datum(problem: Problem, coordinates: Floats, cofactors: Floats) -> list[str]:
+    """No observation checks the given values of a free network, and one that is mistyped carries all points along."""
+    points = problem.job.points
+    moves = np.abs(np.nan_to_num(coordinates - points.coordinates)) * datum_coordinates(problem)
+    beyond_noise = (moves**2 > 25 * np.diagonal(cofactors, axis1=1, axis2=2)).any(axis=1)
+    lengths = np.linalg.norm(moves, axis=1) * beyond_noise
+    if lengths.max() <= _DATUM_MOVE_ABOVE:
+        return []
+    move = problem.job.settings.units.error_with_unit(float(lengths.max())).lstrip("+")
+    return [
+        f"The datum point {points.name[lengths.argmax()]} lies {move} from its given coordinates, which place "
+        "the whole free network. Check them, and the order of east and north."
     ]
 
 

@@ -9,6 +9,7 @@ from surveydesk.cli import main
 from surveydesk.errors import InputError
 from surveydesk.formats.gama.reader import read_gama
 from surveydesk.network.adjust import adjust_network
+from surveydesk.report.adjustment.tables import coordinate_table
 
 CONTROL = '<point id="A" x="0" y="0" fix="xy"/><point id="B" x="0" y="100" fix="xy"/>'
 POLAR = (
@@ -121,3 +122,9 @@ def test_a_blunder_is_named_beside_the_json(distance, status, tmp_path, capsys):
     (path := tmp_path / "net.gkf").write_text(text_of(CONTROL + POLAR + checks + wrong))
     assert main(["adjust", str(path), "--json", "-"]) == status
     assert "distance C→A" in capsys.readouterr().err
+
+
+def test_observed_coordinates_are_shown_as_weighted_control():
+    observed = CONTROL.replace("fix", "adj") + '<cov-mat dim="4" band="0">1 1 1 1</cov-mat>'
+    roles = coordinate_table(adjust_network(job_of(f"<coordinates>{observed}</coordinates>{POLAR}"))).columns[-1]
+    assert [roles.text(row) for row in range(3)] == ["weighted", "weighted", "new"]

@@ -106,3 +106,10 @@ def test_a_resection_near_the_danger_circle_is_not_passed_off_as_good():
     result = adjust_network(Site(truth, noise=0).set_up("P", "ABC", (Kind.DIRECTION,)).job("ABC", 0.1))
     assert result.ellipses.a[3] > 1
     assert any("P" in warning and "weak" in warning for warning in result.warnings)
+
+
+def test_a_mistyped_datum_point_is_named():
+    job = square().job(start=0.1, role=Role.DATUM)
+    assert not adjust_network(job).warnings
+    result = adjust_network(job.with_table(job.points.edited([2], east=job.points.east[2] + 10)))
+    assert "The datum point C lies" in result.warnings[0]

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from surveydesk.arrays import Array, Bools, Floats, Ints
+from surveydesk.drawing.roles import acting_roles
 from surveydesk.network.ellipses import Ellipses
 from surveydesk.report.document import Column, Table, length_column, number_column, small_column, text_column
 from surveydesk.survey.kinds import IS_ANGULAR, KIND_LABELS, POINT_COUNT
@@ -27,7 +28,7 @@ def coordinate_table(result: "Adjustment") -> Table:
     estimated = [axis for axis in axes if np.isfinite(result.sds[:, axis]).any()]
     undetermined = np.zeros(len(points), bool)
     undetermined[points.find(list(result.undetermined))] = True
-    roles = points.roles
+    roles = acting_roles(result.job)
 
     def role(row: int) -> str:
         if not points.enabled[row]:
@@ -48,13 +49,13 @@ def coordinate_table(result: "Adjustment") -> Table:
 
 
 def role_text(roles: dict[int, Role], adjusted: Bools) -> str:
-    """One word, or one for each group of axes where they differ: "EN fixed, H new"."""
+    """One word, or one for each group of axes where they differ: "fixed EN, new H"."""
     groups: dict[str, str] = {}
-    for axis, role in roles.items():
+    for axis, role in sorted(roles.items()):
         word = "not adjusted" if role in (Role.NEW, Role.DATUM) and not adjusted[axis] else role.label
         groups[word] = groups.get(word, "") + AXES[axis][0].upper()
     if len(groups) > 1:
-        return ", ".join(f"{letters} {word}" for word, letters in groups.items())
+        return ", ".join(f"{word} {letters}" for word, letters in groups.items())
     return next(iter(groups), "no coordinates")
 
 

@@ -30,6 +30,8 @@ def problems_of(job: Job, result: Adjustment | None, failure: SurveyDeskError | 
         listed = result.job if result and row >= len(job.table(table)) else job
         file, line = listed.origin(listed.table(table), row)
         where = describe_row(listed, table, row) + (f", {file} line {line}" if line else "")
+        if listed is not job and table == "points":
+            where = f"{listed.points.name[row]} (not in the point list)"
         return Problem(kind, where, what, Fault(table, row, column, what) if listed is job else None)
 
     problems = [Problem("Error", "Adjustment", str(failure))] if failure and not isinstance(failure, FaultyJob) else []
@@ -38,15 +40,8 @@ def problems_of(job: Job, result: Adjustment | None, failure: SurveyDeskError | 
     if result:
         problems += [Problem("Warning", "Adjustment", warning) for warning in result.warnings]
         for name, reason in list(result.undetermined.items())[:_MOST_OF_A_KIND]:
-            problems.append(
-                at(
-                    "Undetermined",
-                    "points",
-                    result.job.points.row_by_name[name],
-                    "name",
-                    reason.capitalize()[0] + reason[1:],
-                )
-            )
+            row = result.job.points.row_by_name[name]
+            problems.append(at("Undetermined", "points", row, "name", reason[0].upper() + reason[1:]))
         left_out = list(result.left_out.items())[:_MOST_OF_A_KIND]
         problems += [at("Left out", "observations", row, "value", reason) for row, reason in left_out]
     return problems + [Problem("Remark", source.name, remark) for source in job.sources for remark in source.remarks]

@@ -80,7 +80,8 @@ class ResultsController:
             self._say(Paragraph(STALE, "warning"), "Adjust", self._adjust)
         elif failure:
             show = self._show_fault if isinstance(failure, FaultyJob) else self._show_problems
-            self._say(Paragraph(f"Not adjusted. {failure}", "bad"), "Show", show)
+            how = " For that, give points the role “datum”." * str(failure).endswith("as a free network.")
+            self._say(Paragraph(f"Not adjusted. {failure}{how}", "bad"), "Show", show)
         elif result:
             self._say_result(result)
         elif len(session.job.observations):
