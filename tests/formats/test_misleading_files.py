@@ -231,3 +231,17 @@ def test_packed_angles_under_a_sign_for_degrees():
 def test_vertical_angles_from_the_horizon_in_both_faces_and_to_a_mast():
     text = sights("Hz,VA", dms, lambda degrees, face: 90 + degrees if face else 90 - degrees)
     assert_true_to(read(CONTROL, text + "A,Mast,10-00-00,45-00-00,20,1.55,0\n"))
+
+
+def test_a_code_that_may_have_slipped_into_the_heights_is_remarked():
+    rows = "name east north height code\nA 100.123 200.456 31.250 10\nB 150.123 260.456 {}12\n"
+    assert "Line 3: The last number is taken as a height" in remarks(read(rows.format("")))
+    cured = read(rows.format("- "))
+    assert math.isnan(cured.points.height[1]) and "last number" not in remarks(cured)
+
+
+@pytest.mark.parametrize(("second", "remarked"), [("75.1542", True), ("75.7542", False)])
+def test_a_few_degrees_that_could_be_packed_are_remarked(second, remarked):
+    job = read(f"station,target,direction [deg]\nA,B,10.3025\nA,C,{second}\n")
+    assert job.observations.value[1] == pytest.approx(math.radians(float(second)))
+    assert ("DDD.MMSS" in remarks(job)) == remarked

@@ -110,11 +110,11 @@ def plain_angle_notation(texts: Sequence[str], options: ReadOptions, file: str) 
     raise Question(f"In which unit is an angle such as “{(fractional or plain[0])[0]}”?", "angles", choices, file)
 
 
-def look_packed(texts: Iterable[str]) -> bool:
-    """Of decimal degrees, only a third could be read as minutes and seconds. Six in a row is hardly chance."""
+def signs_of_packing(texts: Iterable[str]) -> int:
+    """How many angles could be minutes and seconds, if all could. Of decimal degrees, only a third can."""
     decimals = [parts[2] or "" for parts in map(_PLAIN_ANGLE.fullmatch, texts) if parts]
     possible = all(digits[:1] < "6" and digits[2:3] < "6" for digits in decimals)
-    return possible and len({digits for digits in decimals if len(digits.rstrip("0")) > 2}) >= 6
+    return len({digits for digits in decimals if len(digits.rstrip("0")) > 2}) if possible else 0
 
 
 def read_angle(text: str, notation: PlainAngles | None) -> float:

@@ -55,6 +55,7 @@ def add_points(listing: Listing, built: JobBuilder, options: ReadOptions, progre
     axes, order = plan_fields(listing, options)
     east, north, heights = (reader.lengths(field) for field in (*axes, "height"))
     _refuse_shifted_rows(reader)
+    _remark_on_codes_as_heights(reader)
     size = reader.length_size("height")
     for row in (row for row, height in enumerate(heights) if height < -250 and is_null_height(height / size)):
         heights[row] = math.nan
@@ -97,6 +98,18 @@ def _refuse_shifted_rows(reader: ListReader) -> None:
             if abs(second - middle[0]) < abs(first - middle[0]) and abs(third - middle[1]) < abs(second - middle[1]):
                 cure = "Put it in double quotes, or separate the columns with commas or tabs."
                 raise reader.error(f"The name “{cells[0][:40]} {cells[1][:20]}” seems to hold a space. {cure}", row)
+
+
+def _remark_on_codes_as_heights(reader: ListReader) -> None:
+    """Where spaces separate, a missing height lets a numeric code slip into its column."""
+    listing = reader.listing
+    if listing.table.separator != " " or "height" not in listing.fields:
+        return
+    place, rows = listing.fields.index("height"), listing.table.rows
+    if any(len(cells) > place + 1 and _PLAIN_DECIMAL.fullmatch(cells[place]) for cells in rows):
+        for line, cells in zip(reader.lines, rows, strict=True):
+            if len(cells) == place + 1 and cells[place].isdecimal():
+                reader.built.remark("The last number is taken as a height. If it is a code, add a height of “-”.", line)
 
 
 def _ask_about_unused(reader: ListReader) -> None:

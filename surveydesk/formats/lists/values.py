@@ -15,11 +15,11 @@ from surveydesk.formats.lists.cells import (
     ANGLE_SIZES,
     BLANKS,
     LENGTH_SIZES,
-    look_packed,
     plain_angle_notation,
     read_angle,
     read_measure,
     read_number,
+    signs_of_packing,
     split_unit,
 )
 from surveydesk.formats.lists.common import ListReader
@@ -31,6 +31,7 @@ from surveydesk.progress import Progress
 from surveydesk.survey.kinds import DEFINITIONS, Kind
 from surveydesk.survey.units import AngleUnit, LengthUnit
 
+_HARDLY_CHANCE = 6
 _STEEP = math.radians(40)
 _ANGULAR = {kind for kind, definition in DEFINITIONS.items() if definition.angular}
 _NUMERIC = (
@@ -106,7 +107,8 @@ class ValueReader(ListReader):
             for place in places:
                 units[place] = unit
         in_degrees = [place for place in places if units[place] == "degrees"]
-        if self.options.angles in (None, "packed") and look_packed({entries[place].text for place in in_degrees}):
+        signs = signs_of_packing({entries[place].text for place in in_degrees})
+        if self.options.angles in (None, "packed") and signs >= _HARDLY_CHANCE:
             if not self.options.angles:
                 question = "Its heading says degrees, but every angle could be DDD.MMSS. Which are they?"
                 raise Question(
@@ -114,6 +116,8 @@ class ValueReader(ListReader):
                 )
             for place in in_degrees:
                 units[place] = "packed"
+        elif signs > 1 and self.options.angles != "degrees":
+            self.built.remark("The angles are read as decimal degrees. If they are DDD.MMSS, head them [dms].")
         return units
 
     def _count_from_zenith(self, entries: Sequence[Entry], values: list[float]) -> None:
