@@ -128,6 +128,15 @@ def test_slope_distances_alone_place_a_point_or_warn_of_its_mirror_image():
     assert_found(site, site.each(Kind.SLOPE_DISTANCE, "D-P").job("ABCD", axes="ENH"))
 
 
+@pytest.mark.parametrize("placeholder", [np.nan, 0.0])
+def test_two_slope_distances_give_the_height_of_a_point_that_has_a_position(placeholder):
+    site = Site({"A": (0, 0, -10), "B": (100, 0, -30), "P": (40, 50, -60)})
+    job = site.set_up("A", "BP").set_up("B", "AP").each(Kind.SLOPE_DISTANCE, "A-P B-P").job("AB", axes="ENH")
+    result = adjust_network(job.with_table(job.points.edited([2], height=placeholder)))
+    assert result.coordinates[2] == pytest.approx(site.truth["P"], abs=0.03)
+    assert not result.warnings
+
+
 def test_a_half_typed_job_can_be_drawn():
     site = scattered(1).set_up("A", "BP")
     job = site.job("ABC")

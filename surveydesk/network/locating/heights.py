@@ -8,7 +8,7 @@ from surveydesk.network.locating.lines import Grouping, partner_rows
 from surveydesk.network.problem import Problem
 from surveydesk.survey.job import STATION, TARGET
 from surveydesk.survey.kinds import Kind
-from surveydesk.survey.points import HEIGHT
+from surveydesk.survey.points import HEIGHT, Role
 
 
 def carry_heights(problem: Problem, coordinates: Floats, seed: int) -> Floats:
@@ -25,7 +25,9 @@ def carry_heights(problem: Problem, coordinates: Floats, seed: int) -> Floats:
     ends, control = job.ends[rows[np.isfinite(rises)]], problem.control[:, HEIGHT]
     heights, part = integrate(ends[:, STATION], ends[:, TARGET], rises[np.isfinite(rises)], control, seed)
 
-    offsets = job.points.height - heights
+    # A new point at height 0 holds a placeholder, which must not choose the side of a slope distance.
+    offsets = np.where((job.points.height == 0) & (job.points.role_height == Role.NEW), np.nan, job.points.height)
+    offsets -= heights
     hinted = np.bincount(part, np.isfinite(offsets))
     floating = np.bincount(part, np.isfinite(control)) == 0
     heights += (floating * np.bincount(part, np.nan_to_num(offsets)) / np.maximum(hinted, 1))[part]
@@ -47,7 +49,9 @@ def place_by_spheres(problem: Problem, coordinates: Floats) -> list[int]:
         waiting.remove(point)
         own = sights[point][placed[far[sights[point]]]]
         centres = coordinates[far[own]] + lifts[own, None] * [0, 0, 1]
-        if len(set(far[own])) >= 3:
+        if (height := _only_height(coordinates[point], centres, radii[own])) is not None:
+            coordinates[point, HEIGHT], certain = height, True
+        elif len(set(far[own])) >= 3:
             coordinates[point], certain = _trilaterate(centres, radii[own])
         else:
             level = np.hypot(*(centres - coordinates[point])[:, :2].T)
@@ -56,6 +60,19 @@ def place_by_spheres(problem: Problem, coordinates: Floats) -> list[int]:
         if not certain:
             guessed.append(point)
     return guessed
+
+
+def _only_height(position: Floats, centres: Floats, radii: Floats) -> float | None:
+    """Where the plan position is right, two spheres decide: only one height on its plumb line fits them both."""
+    level = np.hypot(*(centres - position)[:, :2].T)
+    if len(radii) < 2 or np.isnan(level).any():
+        return None
+    steepest = np.argmax(radii - level)
+    rise = np.sqrt(max(radii[steepest] ** 2 - level[steepest] ** 2, 0))
+    both = centres[steepest, HEIGHT] + np.array([rise, -rise])
+    misses = np.abs(np.hypot(level, both[:, None] - centres[:, HEIGHT]) - radii).max(axis=1)
+    noise = 0.01 + 1e-4 * radii.max()
+    return float(both[misses.argmin()]) if misses.min() < noise and misses.max() > 10 * noise else None
 
 
 def _trilaterate(centres: Floats, radii: Floats) -> tuple[Floats, bool]:
