@@ -155,3 +155,10 @@ def test_adjusted_coordinates_become_start_values(desk, bridge):
     result = desk.session.result
     desk.menu("Copy the adjusted coordinates")
     assert desk.session.job.points.east.tolist() == result.coordinates[:, 0].tolist()
+
+
+def test_a_new_result_shows_its_worst_observation_first(desk, bridge):
+    desk.click_cell(bridge.worst.grid, bridge.worst.model.rowCount() - 1, 0)
+    assert bridge.worst.grid.rowAt(0) > 0
+    desk.press("F5")
+    assert bridge.worst.grid.rowAt(0) == 0

@@ -58,6 +58,9 @@ class ResultsController:
             if session.result is not shown[0]:
                 shown[0] = session.result
                 view.set_table(make(session.result) if session.result else None)
+                if make is worst_of:
+                    # The place of an earlier selection would hide the worst of the new run.
+                    view.grid.scrollToTop()
             view.set_faded(session.stale)
 
         session.result_changed.connect(WhenVisible(view, refresh).request)
