@@ -1,6 +1,7 @@
 """The command line. Each command is imported only when it is run, which keeps start-up short."""
 
 import argparse
+import atexit
 import gc
 import importlib
 import io
@@ -45,6 +46,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _run_command(name: str, words: list[str]) -> int:
     # A command is short and makes no cycles worth finding, but searching for them would take a tenth of its time.
     gc.disable()
+    # So would the last search, while Python exits.
+    atexit.register(gc.freeze)
     try:
         return _parse_and_run(name, words)
     finally:
