@@ -14,6 +14,7 @@ from surveydesk.formats.options import ReadOptions
 from surveydesk.formats.reading import CHOICES, InputFile, read_together
 from surveydesk.formats.recognition import FIELD_FORMATS, Format
 from surveydesk.survey.job import Job
+from surveydesk.survey.names import coded
 
 _SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "bar": "|", "space": " "}
 _MOST_SUGGESTED = 6
@@ -130,7 +131,8 @@ def _suggest_spellings(job: Job) -> None:
     listed = job.points.name[np.isfinite(job.points.coordinates).any(axis=1)].tolist()
     by_case, known = {name.casefold(): name for name in listed}, set(listed)
     observations = job.observations
-    named = dict.fromkeys([*observations.station, *observations.backsight, *observations.target])
+    columns = observations.station, observations.backsight, observations.target
+    named = dict.fromkeys(name for column in columns for name in coded(column).distinct)
     pairs = [f"--merge {n}={by_case[n.casefold()]}" for n in named if n not in known and n.casefold() in by_case]
     if pairs:
         warn(f"Some names differ only in letter case. To join them, add {' '.join(pairs[:_MOST_SUGGESTED])}.")

@@ -7,9 +7,8 @@ from dataclasses import dataclass, replace
 
 from surveydesk.errors import InputError
 from surveydesk.formats.lists.layout import find_listings
-from surveydesk.formats.lists.level_book import is_level_book
+from surveydesk.formats.lists.reader import is_field_book
 from surveydesk.formats.lists.tables import read_tables
-from surveydesk.formats.lists.traverse_list import is_traverse_list
 from surveydesk.formats.reading import InputFile
 from surveydesk.formats.recognition import Format
 from surveydesk.formats.text import decode, split_lines
@@ -51,7 +50,7 @@ def excerpt_of(file: InputFile, around: int, progress: Progress) -> Excerpt:
 def _of_list(file: InputFile, data: bytes, around: int, progress: Progress) -> Excerpt:
     table, *others = read_tables(data, file.name, file.options, progress)
     fields: tuple[str, ...] = ()
-    if not others and not is_traverse_list(table) and not is_level_book(table, file.options):
+    if not others and not is_field_book(table, file.options):
         try:
             listings = find_listings(table, file.options.columns)
             fields = listings[0].fields if len(listings) == 1 else ()

@@ -7,6 +7,8 @@ PACKING_RATIO = 200
 LINES = 5_000_000
 LINE_CHARACTERS = 100_000
 COLUMNS = 1_000
+TITLE_ROWS = 60
+"""Of a list: how far down its header is looked for."""
 NAME_CHARACTERS = 200
 XML_DEPTH = 50
 XML_TAG_BYTES = 4_000_000

@@ -36,7 +36,7 @@ def weak_points(problem: Problem, coordinates: Floats, cofactors: Floats) -> lis
     if not extent or not len(weak := np.flatnonzero(errors > _WEAK_ABOVE * extent)):
         return []
     names = list_names(problem.job.points.name[weak[np.argsort(-errors[weak])]])
-    worst = problem.job.settings.units.error_with_unit(float(errors.max())).lstrip("+")
+    worst = problem.job.settings.units.error_with_unit(float(errors.max()), signed=False)
     return [f"The position of {names} is weak: uncertain by up to {worst}. Add sights that cross at better angles."]
 
 
@@ -61,7 +61,7 @@ def moved_datum(problem: Problem, coordinates: Floats, cofactors: Floats) -> lis
     lengths = np.linalg.norm(moves, axis=1) * beyond_noise
     if lengths.max() <= _DATUM_MOVE_ABOVE:
         return []
-    move = problem.job.settings.units.error_with_unit(float(lengths.max())).lstrip("+")
+    move = problem.job.settings.units.error_with_unit(float(lengths.max()), signed=False)
     return [
         f"The datum point {points.name[lengths.argmax()]} lies {move} from its given coordinates, which place "
         "the whole free network. Check them, and the order of east and north."

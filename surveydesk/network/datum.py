@@ -15,9 +15,9 @@ from surveydesk.survey.points import EAST, HEIGHT, NORTH, Role
 class DatumError(ComputationError):
     """The whole network can move. `motions` are as in `Adjustment.motions`."""
 
-    def __init__(self, message: str, motions: tuple[Floats, ...]) -> None:
+    def __init__(self, message: str, motions: tuple[Floats, ...], is_free: bool) -> None:
         super().__init__(message)
-        self.motions = motions
+        self.motions, self.is_free = motions, is_free
 
 
 class LoosePoints(Exception):
@@ -33,8 +33,8 @@ def datum_coordinates(problem: Problem) -> Bools:
     marked: Bools = (points.roles == Role.DATUM) & problem.unknown
     marked[list(problem.reference_marks), :2] = False
     given = marked & np.isfinite(points.coordinates)
+    held = np.isfinite(problem.control) & problem.involved
     for axes, enough in ((slice(0, 2), 2), (slice(2, 3), 1)):
-        held = np.isfinite(problem.control) & problem.involved
         if given[:, axes].any() and (given | held)[:, axes].any(axis=1).sum() >= enough:
             marked[:, axes] = given[:, axes]
     return marked
@@ -76,7 +76,8 @@ def settle_datum(equations: Equations, system: LeastSquares, coordinates: Floats
         if moves.any() and not ((standing[:, axes].any(axis=1) & ~moves) | elsewhere).any():
             if (loose := motions.outside_rigid_body(moving)).any():
                 raise _loose_points(problem, motions, loose, relative=True)
-            raise DatumError(_missing_datum(problem, motions, bool(datum.any())), motions.arrows(moving))
+            is_free = bool(datum.any())
+            raise DatumError(_missing_datum(problem, motions, is_free), motions.arrows(moving), is_free)
     raise _loose_points(problem, motions, moving, relative=False)
 
 

@@ -32,6 +32,10 @@ class GlobalTest(NamedTuple):
     def passed(self) -> bool:
         return self.lower <= self.sigma0 <= self.upper
 
+    @property
+    def too_high(self) -> bool:
+        return self.sigma0 > self.upper
+
 
 class VarianceFactor(NamedTuple):
     """The share of one group of observations in the global test."""

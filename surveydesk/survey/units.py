@@ -96,11 +96,11 @@ class Units:
         text, symbol = self.format_small(value, angular, signed), self.small_symbol(angular)
         return text and text + (symbol if symbol == "″" else f" {symbol}")
 
-    def error_with_unit(self, value: float, angular: bool = False) -> str:
-        """Like `small_with_unit`, signed, but in the large unit when the error is gross."""
+    def error_with_unit(self, value: float, angular: bool = False, signed: bool = True) -> str:
+        """Like `small_with_unit`, but in the large unit when the error is gross."""
         if not math.isfinite(value) or abs(value) < (0.01 if angular else 1.0):
-            return self.small_with_unit(value, angular, signed=True)
-        sign = "+" if value > 0 else ""
+            return self.small_with_unit(value, angular, signed)
+        sign = "+" if signed and value > 0 else ""
         if angular:
             return sign + self.format_angle(value, -1) + {"gon": " gon", "dms": "", "degrees": "°"}[self.angle]
         return f"{sign}{self.format_length(value, 3)} {self.length_symbol}"

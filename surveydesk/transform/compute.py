@@ -99,7 +99,7 @@ def _network_warnings(adjustment: Adjustment) -> list[str]:
     test = adjustment.global_test
     if test is None or not adjustment.converged:
         return []
-    if test.sigma0 > test.upper:
+    if test.too_high:
         finding = f"fails its global test (σ₀ {test.sigma0:.2f})"
     elif len(adjustment.suspects):
         finding = "has a suspect observation"
@@ -112,7 +112,7 @@ def _height_warnings(source: PointSet, target: PointSet, pairs: Pairs, units: Un
     apart = np.abs(target.coordinates[pairs.target, HEIGHT] - source.coordinates[pairs.source, HEIGHT])
     if (largest := np.nanmax(apart, initial=0)) < _SAME_HEIGHT:
         return []
-    size = units.error_with_unit(float(largest)).removeprefix("+")
+    size = units.error_with_unit(float(largest), signed=False)
     return [f"Heights stay as in the source, up to {size} from the target's. Only the spatial model transforms them."]
 
 

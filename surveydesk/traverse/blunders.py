@@ -53,7 +53,7 @@ class Diagnosis:
 
     def sentence(self, units: Units) -> str:
         best, *others = self.suspects
-        amount = units.error_with_unit(abs(best.error), best.angular).lstrip("+")
+        amount = units.error_with_unit(abs(best.error), best.angular, signed=False)
         fault = (("short", "long"), ("small", "large"))[best.angular][best.error > 0]
         text = f"Most likely the {best.what} is {amount} too {fault}."
         if others:

@@ -15,6 +15,7 @@ TRUTH = {
     "D": (985.0, 2080.0, 101.75),
 }
 HI, HT = 1.55, 1.3
+PLAN = slice(2)
 
 
 def bearing(station, target):
@@ -45,6 +46,10 @@ def zenith(station, target):
 def dms(degrees, pattern="{}-{:02d}-{:05.2f}"):
     minutes, hundredths = divmod(round(degrees % 360 * 360_000), 6000)
     return pattern.format(*divmod(minutes, 60), hundredths / 100)
+
+
+def gon(degrees):
+    return f"{degrees % 360 / 0.9:.6f}"
 
 
 def packed(degrees):

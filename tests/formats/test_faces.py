@@ -10,18 +10,20 @@ from surveydesk.survey.instruments import ARCSECOND
 from tests.formats.site import (
     HI,
     HT,
+    PLAN,
     angle,
     assert_true_to,
     bearing,
     distance,
     dms,
+    gon,
     packed,
     read,
     remarks,
     slope,
     zenith,
 )
-from tests.formats.test_field_book_habits import BACK, CONTROL, HEIGHTS, OCCUPY, PLAN, RW5, shot
+from tests.formats.test_field_book_habits import BACK, CONTROL, HEIGHTS, OCCUPY, RW5, shot
 
 COLLIMATION, INDEX = 8 / 3600, 6 / 3600
 
@@ -38,10 +40,6 @@ def book(header, write=dms, separator=",", half_circle=180, turns=(33.0,)):
         for target in "BCD"
     ]
     return header + "\n" + "".join(separator.join(row) + "\n" for row in rows)
-
-
-def gon(degrees):
-    return f"{degrees % 360 / 0.9:.6f}"
 
 
 def assert_reduced(job, pointings=1):

@@ -11,6 +11,7 @@ from surveydesk.survey.kinds import Kind
 from tests.formats.site import (
     HI,
     HT,
+    PLAN,
     TRUTH,
     adjusted,
     angle,
@@ -27,7 +28,6 @@ from tests.formats.site import (
 from tests.formats.site import zenith as zenith_angle
 
 CONTROL = "name,east [m],north [m],height\nA,1000,2000,100\nB,1120,2010,103.5\n"
-PLAN = slice(2)
 RW5 = "MO,AD0,UN1,SF1.0,EC0,EO0.0,AU0\nSP,PNA,N 2000,E 1000,EL100\nSP,PNB,N 2010,E 1120,EL103.5\n"
 OCCUPY, BACK, HEIGHTS = "OC,OPA,N 2000,E 1000,EL100\n", "BK,OPA,BPB,BC0.0000\n", f"LS,HI{HI},HR{HT}\n"
 STARNET = ".UNITS Meters\n.ORDER EN\nC A 1000 2000 100 !!!\nC B 1120 2010 103.5 !!!\n"
@@ -123,7 +123,7 @@ def test_a_column_of_units_beside_points():
 
 
 def test_names_in_another_letter_case_are_pointed_out(tmp_path, capsys):
-    (path := tmp_path / "job.csv").write_text(CONTROL + "from,to,distance\na,B,120.4\n")
+    (path := tmp_path / "job.csv").write_text(CONTROL + "from,to,distance\na,B,120.4\n", "utf-8")
     main(["adjust", str(path)])
     assert "--merge a=A" in capsys.readouterr().err
 

@@ -119,7 +119,7 @@ def test_datum_points_without_coordinates_are_named(given, words):
 def test_a_blunder_is_named_beside_the_json(distance, status, tmp_path, capsys):
     checks = '<obs from="B"><direction to="A" val="0"/><direction to="C" val="50"/><distance to="C" val="70.71"/></obs>'
     wrong = f'<obs from="C"><distance to="A" val="{distance}"/></obs>'
-    (path := tmp_path / "net.gkf").write_text(text_of(CONTROL + POLAR + checks + wrong))
+    (path := tmp_path / "net.gkf").write_text(text_of(CONTROL + POLAR + checks + wrong), "utf-8")
     assert main(["adjust", str(path), "--json", "-"]) == status
     assert "distance C→A" in capsys.readouterr().err
 

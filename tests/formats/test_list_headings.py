@@ -9,12 +9,11 @@ from surveydesk.errors import InputError
 from surveydesk.formats.options import Question
 from surveydesk.survey.kinds import Kind
 from surveydesk.survey.points import Role
-from tests.formats.site import HI, HT, TRUTH, angle, assert_true_to, bearing, distance, dms, read, remarks, slope
+from tests.formats.site import HI, HT, PLAN, TRUTH, angle, assert_true_to, bearing, distance, dms, read, remarks, slope
 from tests.formats.site import zenith as zenith_angle
 
 CONTROL = "name,east,north,height\nA,1000,2000,100\nB,1120,2010,103.5\n"
 SIGHTS = [(station, target) for station in "AB" for target in "ABCD" if station != target]
-PLAN = slice(2)
 
 
 def listed(header, cells, sights=SIGHTS):

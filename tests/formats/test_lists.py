@@ -12,9 +12,8 @@ from surveydesk.methods import adjust
 from surveydesk.survey.kinds import Kind
 from surveydesk.survey.points import Role
 from tests.formats import site
-from tests.formats.site import assert_true_to, bearing, distance, dms, packed, read, remarks
+from tests.formats.site import PLAN, assert_true_to, bearing, distance, dms, packed, read, remarks
 
-PLAN = slice(2)
 SIGHTS = [(s, t) for s in "ABC" for t in "ABCD" if s != t]
 POINTS = [
     ["Name", "East", "North", "Role"],

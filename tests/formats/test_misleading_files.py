@@ -13,11 +13,13 @@ from tests.formats import raw_files
 from tests.formats.site import (
     HI,
     HT,
+    PLAN,
     angle,
     assert_true_to,
     bearing,
     distance,
     dms,
+    gon,
     packed,
     read,
     remarks,
@@ -25,7 +27,7 @@ from tests.formats.site import (
     slope,
     zenith,
 )
-from tests.formats.test_field_book_habits import BACK, CONTROL, OCCUPY, PLAN, RW5, STARNET, from_a, sloped
+from tests.formats.test_field_book_habits import BACK, CONTROL, OCCUPY, RW5, STARNET, from_a, sloped
 
 LEVELS = slice(2, 3)
 LANDXML = '<LandXML><Units>{}</Units><CgPoints><CgPoint name="1">10 20 {}</CgPoint></CgPoints></LandXML>'
@@ -145,10 +147,6 @@ def test_a_workbook_is_read_as_it_is_shown():
 
 def measure(target, write, *values):
     return f"M A-B-{target} {write(angle('A', 'B', target))} {' '.join(map(str, values))}\n"
-
-
-def gon(degrees):
-    return f"{degrees / 0.9:.6f}"
 
 
 def slope_line(write):

@@ -10,9 +10,8 @@ from surveydesk.formats.options import Question
 from surveydesk.formats.reading import read_files
 from surveydesk.methods import adjust
 from surveydesk.survey.kinds import Kind
-from tests.formats.site import angle, assert_true_to, bearing, distance, dms, read, remarks, rise, slope, zenith
+from tests.formats.site import PLAN, angle, assert_true_to, bearing, distance, dms, read, remarks, rise, slope, zenith
 
-PLAN = slice(2)
 HEAD = ".UNITS Meters\n.ORDER NE\nC A 2000 1000 100 !!! 'pillar\nC B 2010 1120 103.5 ! ! !\n"
 LISTING = """Project Option Settings
   Type of Adjustment : 2D

@@ -6,9 +6,9 @@ from PySide6.QtWidgets import QApplication
 from surveydesk.gui.views.importing.dialog import ImportDialog
 from surveydesk.traverse.review import review_of
 from tests.formats.raw_files import gsi, rw5_loop
-from tests.formats.site import read
+from tests.formats.site import gon, read
 from tests.formats.test_exports import CORRELATED
-from tests.formats.test_faces import book, gon
+from tests.formats.test_faces import book
 
 POINTS = "name,east,north\nA,0,0\nB,100,0\n"
 

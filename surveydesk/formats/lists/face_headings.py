@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from itertools import accumulate, pairwise, zip_longest
 
+from surveydesk.formats import limits
 from surveydesk.formats.lists.headings import KINDS, TWO_FACED, plain_word, split_heading, unit_named
 from surveydesk.survey.kinds import Kind
 
@@ -18,7 +19,6 @@ _VAGUE = ("1", "2", "l", "r", "d", "left", "right")
 _STEMS = {word: kind for word, kind in KINDS.items() if kind in TWO_FACED}
 _STEMS |= {"": Kind.DIRECTION, "horizontal": Kind.DIRECTION, "vertical": Kind.ZENITH}
 _UNIT = re.compile(r"\s*[\[(]([^\[(]*)[\])]\s*$")
-_HEADER_ROWS = 60
 OF_BOTH_FACES = re.compile("mean|average|avg|mittel|moyenne|reduced|^diff|facediff|2c|collim|index")
 """Headings of what a book computes from the two faces."""
 
@@ -47,7 +47,7 @@ def face_pairs(header: list[str]) -> dict[int, int]:
 
 def join_face_rows(rows: list[list[str]], lines: list[int]) -> None:
     """Two header rows become one, where "Hz" spans "I" and "II", or "Face I" spans "Hz" and "V"."""
-    for index, both in enumerate(pairwise(rows[:_HEADER_ROWS])):
+    for index, both in enumerate(pairwise(rows[: limits.TITLE_ROWS])):
         words = [[plain_word(_UNIT.sub("", cell[:80])) for cell in row] for row in both]
         if any(map(str.isdigit, words[1])) or not any({1, 2} <= {*map(_FACES.get, row)} for row in words):
             continue

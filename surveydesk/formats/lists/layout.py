@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 from surveydesk.errors import InputError, list_names
+from surveydesk.formats import limits
 from surveydesk.formats.lists.header_fields import (
     is_observation_list,
     is_point_list,
@@ -29,7 +30,6 @@ _NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,'’ \u00a0\u202f]*(?:[eE][-+]?\d+)?"
 _COORDINATE = re.compile(r"[-+−]?(?:\d+[.,]\d{3,}|\d{4,}[.,]\d+|\d{3}[.,]\d\d)")
 _NAMES = ("name", "station", "backsight", "target", "point", "to")
 _TOTALS = ("total", "totals", "sum", "summe", "σ")
-_TITLE_ROWS = 60
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ def find_listings(table: TextTable, columns: tuple[str, ...] = ()) -> list[Listi
     """A header starts a list. Without one, `columns` or the cells themselves must tell what the list holds."""
     starts = []
     for index, row in enumerate(table.rows):
-        if (index < _TITLE_ROWS or not _DIGIT.search("".join(row))) and (header := _read_header(table, index)):
+        if (index < limits.TITLE_ROWS or not _DIGIT.search("".join(row))) and (header := _read_header(table, index)):
             starts.append((index, header))
     # Words such as "Point" and "Height" also occur in titles. The fuller header counts.
     starts = [
@@ -98,7 +98,7 @@ def find_listings(table: TextTable, columns: tuple[str, ...] = ()) -> list[Listi
 
 
 def _title(table: TextTable, end: int) -> str:
-    return " ".join(cell[:200] for row in table.rows[: min(end, _TITLE_ROWS)] for cell in row)
+    return " ".join(cell[:200] for row in table.rows[: min(end, limits.TITLE_ROWS)] for cell in row)
 
 
 def _has_rows(table: TextTable, start: tuple[int, Listing], after: tuple[int, Listing] | None) -> bool:
@@ -174,7 +174,7 @@ def _remarked(listing: Listing, remark: str) -> Listing:
 
 def _headerless(table: TextTable, columns: tuple[str, ...]) -> Listing:
     """Its fields are all empty if they cannot be guessed."""
-    head = table.rows[:_TITLE_ROWS]
+    head = table.rows[: limits.TITLE_ROWS]
     fewest = 2 if any(map(_is_record, head)) else 1
     numeric = [sum(bool(_DIGIT.search(cell) and len(plain_word(cell)) < 30) for cell in row[1:]) for row in head]
     counts = [sum(bool(_NUMBER.fullmatch(cell)) for cell in row[1:]) for row in head]

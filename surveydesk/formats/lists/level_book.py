@@ -3,6 +3,7 @@
 import math
 import re
 
+from surveydesk.formats import limits
 from surveydesk.formats.builder import NAN, JobBuilder
 from surveydesk.formats.lists.common import ListReader
 from surveydesk.formats.lists.headings import OBSERVATION_HEADINGS, WIDE_KINDS, plain_word, split_heading
@@ -35,12 +36,11 @@ _MINUS = re.compile(r"[-−–]\W*$|^\W*[-−–]")
 _LONGEST_STAFF = 20.0
 _NAMELESS = ("", "cp", "tp", "wp")
 """What a book calls all its change points alike."""
-_TITLE_ROWS = 60
 _ROUNDING = 0.0015
 
 
 def _book(table: TextTable) -> Listing | None:
-    for index, row in enumerate(table.rows[:_TITLE_ROWS]):
+    for index, row in enumerate(table.rows[: limits.TITLE_ROWS]):
         readings = [split_heading(cell) for cell in row]
         found = [next(((_HEADINGS[w], unit) for w, unit in each if w in _HEADINGS), ("", "")) for each in readings]
         fields, units = zip(*found, strict=True)

@@ -48,14 +48,18 @@ def read_lists(data: bytes, name: str, options: ReadOptions, progress: Progress)
     return replace(job, traverses=TraverseBook(tuple(routes)))
 
 
+def is_field_book(table: TextTable, options: ReadOptions) -> bool:
+    """Traverses and level books have readers of their own, and hold no plain lists."""
+    return is_traverse_list(table) or is_level_book(table, options)
+
+
 def _recognized(tables: list[TextTable], built: JobBuilder, options: ReadOptions) -> list[TextTable]:
     """A workbook may have sheets of notes beside its lists."""
     if len(tables) == 1:
         return tables
     kept = []
     for table in tables:
-        is_book = is_traverse_list(table) or is_level_book(table, options)
-        if is_book or any(any(each.fields) for each in find_listings(table, options.columns)):
+        if is_field_book(table, options) or any(any(each.fields) for each in find_listings(table, options.columns)):
             kept.append(table)
         else:
             built.remark(f"No list is recognized in {table.name}, so it is passed over.")

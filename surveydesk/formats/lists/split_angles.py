@@ -2,19 +2,19 @@
 
 import re
 
+from surveydesk.formats import limits
 from surveydesk.formats.lists.headings import FACE_TWO, OBSERVATION_HEADINGS, plain_word
 
 _PARTS = tuple(
     re.compile(rf"(.*?)[\s_(\[]*(?:(?<![a-z])(?:{words})|{signs})[.)\]]*", re.IGNORECASE | re.DOTALL)
     for words, signs in (("d|dd|deg|degrees?", "°"), ("m|mm|min|minutes?", "['′]"), ("s|ss|sec|seconds?", "[\"″]|''"))
 )
-_HEADER_ROWS = 60
 _ANGULAR = ("value", "direction", "angle", "right_angle", "azimuth", "bearing", "zenith")
 _SPACED = re.compile(r"-?\d{1,3} [0-5]?\d [0-5]?\d(?:[.,]\d+)?")
 
 
 def join_split_angles(rows: list[list[str]]) -> None:
-    for start, header in enumerate(rows[:_HEADER_ROWS]):
+    for start, header in enumerate(rows[: limits.TITLE_ROWS]):
         place = 0
         while place + 2 < len(header):
             parts = [part.fullmatch(cell[:80]) for part, cell in zip(_PARTS, header[place:], strict=False)]

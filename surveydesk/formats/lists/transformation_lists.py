@@ -12,10 +12,9 @@ from surveydesk.formats.lists.cells import read_number
 from surveydesk.formats.lists.common import ListReader
 from surveydesk.formats.lists.headings import plain_word
 from surveydesk.formats.lists.layout import Listing, find_listings
-from surveydesk.formats.lists.level_book import is_level_book
 from surveydesk.formats.lists.point_list import add_points
+from surveydesk.formats.lists.reader import is_field_book
 from surveydesk.formats.lists.tables import read_tables
-from surveydesk.formats.lists.traverse_list import is_traverse_list
 from surveydesk.formats.options import Question, ReadOptions
 from surveydesk.formats.reading import InputFile, read_together
 from surveydesk.formats.recognition import Format
@@ -49,7 +48,7 @@ def read_points(file: InputFile, progress: Progress = quiet) -> Job:
 
 def _read_list(data: bytes, name: str, options: ReadOptions, progress: Progress) -> Job:
     tables = read_tables(data, name, options, progress)
-    has_book = any(is_traverse_list(table) or is_level_book(table, options) for table in tables)
+    has_book = any(is_field_book(table, options) for table in tables)
     listings = [] if has_book else [each for table in tables for each in find_listings(table, options.columns)]
     if has_book or not all(each.holds_points for each in listings):
         return read_together([InputFile(name, data, options)], progress)

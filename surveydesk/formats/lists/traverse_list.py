@@ -11,6 +11,7 @@ from itertools import product
 from pathlib import PurePath
 from typing import NamedTuple, cast
 
+from surveydesk.formats import limits
 from surveydesk.formats.builder import JobBuilder, PointDraft
 from surveydesk.formats.lists.cells import ANGLE_SIZES, plain_angle_notation, read_angle, read_measure
 from surveydesk.formats.lists.common import ListReader
@@ -44,7 +45,6 @@ _HEADINGS |= {word: field for field, words in _WORDS.items() for word in words.s
 _HEADINGS |= {sd + quantity: f"sd_{quantity}" for sd in ("sd", "sigma") for quantity in QUANTITIES}
 # What Americans call the angle right is turned clockwise from the backsight, and so lies on the left.
 _SAME_AS = {"angle_right": "angle", "point": "station"}
-_TITLE_ROWS = 60
 _SIDES: dict[str, Side] = {"left": "left", "l": "left", "right": "right", "r": "right"}
 
 
@@ -56,7 +56,7 @@ class _Row(NamedTuple):
 
 
 def _header(table: TextTable) -> tuple[int, Listing] | None:
-    for index, row in enumerate(table.rows[:_TITLE_ROWS]):
+    for index, row in enumerate(table.rows[: limits.TITLE_ROWS]):
         readings = ([(_HEADINGS[w], unit) for w, unit in split_heading(cell) if w in _HEADINGS] for cell in row)
         fields, units = zip(*(found[0] if found else ("", "") for found in readings), strict=True)
         # "Point, angle, distance" alone might just as well be shots from one station.

@@ -38,7 +38,7 @@ def caveats(covariances: Covariances) -> list[Paragraph]:
     """What a reader must know before trusting accuracies from this adjustment."""
     result, notes = covariances.result, []
     test = result.global_test
-    if len(result.suspects) or (test and test.sigma0 > test.upper):
+    if len(result.suspects) or (test and test.too_high):
         notes.append(Paragraph("The adjustment fails its tests: these accuracies hold only once it passes.", "warning"))
     elif result.aposteriori and result.dof < _FEW_DEGREES and result.sigma0 < 1:
         text = f"These accuracies are scaled down by σ₀ {result.sigma0:.2f}, from a redundancy of only {result.dof}."

@@ -40,7 +40,7 @@ def _headline(result: Adjustment) -> Paragraph:
     if test is None:
         return Paragraph("Nothing is checked: there is no redundant observation, so no error can show.", "warning")
     figures = f"σ₀ {test.sigma0:.2f}, limits {test.lower:.2f} to {test.upper:.2f}."
-    if test.sigma0 > test.upper:
+    if test.too_high:
         gross = "Look for a wrong name or unit, or east and north swapped."
         advice = gross if test.sigma0 > _GROSS_SIGMA0 else "The observations disagree more than they should."
         return Paragraph(f"Global test failed: {figures} {advice}", "bad")

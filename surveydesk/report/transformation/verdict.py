@@ -44,7 +44,7 @@ def _applied(result: Transformation, units: Units) -> Paragraph:
     if not result.mapping.covariance.any():
         text += " They have no standard deviations, so they count as error-free."
     if checks := len(result.pairs.common):
-        rms = units.error_with_unit(_check_rms(result)).removeprefix("+")
+        rms = units.error_with_unit(_check_rms(result), signed=False)
         text += f" The misfit at {count_of(checks, 'check point')} is {rms} (rms)."
     return Paragraph(text, "warning" if len(result.suspects) else "plain")
 
@@ -62,11 +62,11 @@ def _headline(result: Transformation, fitting: Fitting, units: Units) -> Paragra
         )
     suspected = result.pairs.common[result.suspects].any()
     if test is None:
-        rms = units.error_with_unit(fitting.estimate.rms).removeprefix("+")
+        rms = units.error_with_unit(fitting.estimate.rms, signed=False)
         text = f"The {count} fit to {rms} (rms). The target states no standard deviations, so there is no global test."
         return Paragraph(text, "warning" if suspected else "plain")
     figures = f"σ₀ {test.sigma0:.2f}, limits {test.lower:.2f} to {test.upper:.2f}."
-    if test.sigma0 > test.upper:
+    if test.too_high:
         return Paragraph(f"The fit fails the global test: {figures} The {count} disagree more than they should.", "bad")
     if test.sigma0 < test.lower:
         advice = f"The {count} agree better than their standard deviations say."
@@ -77,7 +77,7 @@ def _headline(result: Transformation, fitting: Fitting, units: Units) -> Paragra
 
 
 def _finding(result: Transformation, pair: int, units: Units) -> str:
-    size = units.error_with_unit(float(np.linalg.norm(result.tests.error[pair]))).removeprefix("+")
+    size = units.error_with_unit(float(np.linalg.norm(result.tests.error[pair])), signed=False)
     name, value, limit = (
         result.target.names[result.pairs.target[pair]],
         result.tests.value[pair],

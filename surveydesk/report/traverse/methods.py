@@ -132,7 +132,7 @@ def comparison_verdict(comparison: Comparison) -> Paragraph:
     if rigorous.adjusted[:, HEIGHT].any():
         nodal += " Only the rigorous method takes the heights into account."
     test = rigorous.global_test
-    if swollen := bool(rigorous.aposteriori and test and test.sigma0 > test.upper):
+    if swollen := bool(rigorous.aposteriori and test and test.too_high):
         nodal += f" But the global test fails, and σ₀ swells the ellipses {rigorous.sigma0:.1f} times."
     level = f"{rigorous.job.settings.confidence * 100:g} %"
     if count := int(comparison.matters.sum()):

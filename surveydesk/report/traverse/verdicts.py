@@ -98,7 +98,7 @@ def figures_of(closures: Closures, row: int, units: Units) -> str:
         limit = units.small_with_unit(closures.angular_limit[row], True)
         parts.append(f"angular {units.error_with_unit(angular, True)} (limit {limit})")
     if math.isfinite(linear := closures.linear[row]):
-        size, limit = units.error_with_unit(linear).lstrip("+"), units.small_with_unit(closures.linear_limit[row])
+        size, limit = units.error_with_unit(linear, signed=False), units.small_with_unit(closures.linear_limit[row])
         parts.append(f"linear {size} (limit {limit}), {ratio_text(closures.ratio[row])}")
     return ", ".join(parts)
 

@@ -14,6 +14,7 @@ from surveydesk.gui.views.blocks_view import BlocksView
 from surveydesk.gui.views.grids.table_view import TableView
 from surveydesk.gui.views.widgets import WhenVisible
 from surveydesk.gui.workbench import Workbench
+from surveydesk.network.datum import DatumError
 from surveydesk.network.result import Adjustment
 from surveydesk.report.adjustment.verdict import verdict_of
 from surveydesk.report.document import Paragraph, Table
@@ -25,7 +26,7 @@ STALE = "Out of date: the job was edited after these results were computed."
 class ResultsController:
     def __init__(self, bench: Workbench) -> None:
         self._bench, self._session = bench, bench.session
-        self.figures, self.worst = BlocksView(self._session), self._table(worst_of, "", filtered=False)
+        self.figures, self.worst = BlocksView(self._session), self._table(worst_of, "", ranking=True)
         self._summed_up: Adjustment | None = None
         self.summary = QSplitter(childrenCollapsible=False)
         self.summary.addWidget(self.worst)
@@ -49,8 +50,9 @@ class ResultsController:
         self._session.loaded.connect(lambda: bench.show_tab(self.summary))
         self._show_verdict()
 
-    def _table(self, make: Callable[[Adjustment], Table], noun: str, filtered: bool = True) -> TableView:
-        view, session = TableView(self._session, filtered, noun), self._session
+    def _table(self, make: Callable[[Adjustment], Table], noun: str, ranking: bool = False) -> TableView:
+        """A ranking is short, so it has no filter, and is read from the top."""
+        view, session = TableView(self._session, not ranking, noun), self._session
         view.grid.addActions(self._bench.controller(EditorsController).switches)
         shown: list[Adjustment | None] = [None]
 
@@ -58,7 +60,7 @@ class ResultsController:
             if session.result is not shown[0]:
                 shown[0] = session.result
                 view.set_table(make(session.result) if session.result else None)
-                if make is worst_of:
+                if ranking:
                     # The place of an earlier selection would hide the worst of the new run.
                     view.grid.scrollToTop()
             view.set_faded(session.stale)
@@ -83,7 +85,8 @@ class ResultsController:
             self._say(Paragraph(STALE, "warning"), "Adjust", self._adjust)
         elif failure:
             show = self._show_fault if isinstance(failure, FaultyJob) else self._show_problems
-            how = " For that, give points the role “datum”." * str(failure).endswith("as a free network.")
+            could_be_free = isinstance(failure, DatumError) and not failure.is_free
+            how = " For that, give points the role “datum”." if could_be_free else ""
             self._say(Paragraph(f"Not adjusted. {failure}{how}", "bad"), "Show", show)
         elif result:
             self._say_result(result)
