@@ -11,6 +11,7 @@ from PySide6.QtCore import QEventLoop, QSettings, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
 from surveydesk.gui.application import complete_window, set_up, show_window
+from surveydesk.gui.controllers.exchange.reporting import ReportController
 from surveydesk.gui.controllers.network.adjusting import AdjustController
 from surveydesk.gui.controllers.network.editors import EditorsController
 from surveydesk.gui.controllers.network.results import ResultsController
@@ -75,6 +76,9 @@ def large_job(points, folder):
     yield held("saving", bench.controller(DocumentController).save)
     yield held("opening", lambda: open_files([folder / "job.sdjob"]))
     yield held("adjusting", bench.controller(AdjustController).adjust)
+    reports = bench.controller(ReportController)
+    yield held("previewing the report", reports.open_report)
+    yield held("writing the PDF", reports.draft.dialog.save_pdf.click)
     tabs = [each.widget(number) for each in (window.editors, window.results) for number in range(each.count())]
     holds = [longest_hold(bench, lambda tab=tab: bench.show_tab(tab)) for tab in tabs]
     yield Figure(f"mesh {points}, longest hold while showing each tab", max(holds), "s", 0.25)
